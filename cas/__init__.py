@@ -1,0 +1,1 @@
+"""A workbench that derives, checks and reports the algebra of planar systems."""

@@ -1,0 +1,1 @@
+"""Exact arithmetic: rational functions, real roots, signs on a domain, radicals."""

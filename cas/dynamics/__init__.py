@@ -1,0 +1,1 @@
+"""The local theory of planar systems, derived exactly."""

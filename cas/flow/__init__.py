@@ -1,0 +1,1 @@
+"""The numerics: orbits, cycles, connections and bifurcation curves."""

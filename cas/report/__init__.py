@@ -1,0 +1,1 @@
+"""Results as LaTeX, JSON, terminal text and figures."""
