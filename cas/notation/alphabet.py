@@ -1,0 +1,115 @@
+"""The letters, accents and synonyms that formulas are written with."""
+
+from __future__ import annotations
+
+UNICODE_GREEK = dict(
+    zip(
+        "αβγδεϵζηθϑικλμµνξπρϱστυφϕχψωΓΔ∆ΘΛΞΠΣΥΦΨΩℓ",
+        "alpha beta gamma delta epsilon epsilon zeta eta theta vartheta iota kappa lambda mu mu "  # noqa: SIM905
+        "nu xi pi rho varrho sigma tau upsilon phi phi chi psi omega Gamma Delta Delta Theta "
+        "Lambda Xi Pi Sigma Upsilon Phi Psi Omega ell".split(),
+        strict=True,
+    )
+)
+GREEK = frozenset(UNICODE_GREEK.values()) | {"varepsilon", "varphi", "varpi", "varsigma"}
+
+# The suffix of a decorated name (Atilde), and the command that draws it.
+ACCENTS = {
+    "tilde": r"\tilde",
+    "bar": r"\bar",
+    "hat": r"\hat",
+    "check": r"\check",
+    "breve": r"\breve",
+    "dot": r"\dot",
+    "ddot": r"\ddot",
+    "vec": r"\vec",
+    "cal": r"\mathcal",
+    "under": r"\underline",
+}
+
+# Signs that label a symbol, as in x^* and x_+, with the word that stands for each in its name.
+MARKS = {
+    "*": "star",
+    "+": "plus",
+    "-": "minus",
+    r"\pm": "pm",
+    r"\mp": "mp",
+    r"\infty": "infty",
+    r"\dagger": "dagger",
+    r"\circ": "circ",
+}
+
+_SPELLINGS = {
+    "-": "− – — ‐ ‑ ﹣ －",
+    "+": "＋",
+    "*": r"\ast \star ∗ ⋆",
+    r"\cdot": r"\times \cdotp \bullet · ⋅ × ∙ •",
+    "/": r"\div \slash ÷ ∕ ⁄",
+    "^": "** ˆ",
+    "'": r"\prime ′ ’",
+    "=": r"== := =: \coloneqq \eqqcolon \triangleq \equiv ≡",
+    "<": r"\lt",
+    ">": r"\gt",
+    r"\le": r"\leq \leqslant \leqq <= ≤ ⩽",
+    r"\ge": r"\geq \geqslant \geqq >= ≥ ⩾",
+    r"\ne": r"\neq != ≠",
+    r"\approx": r"\simeq \cong \thickapprox ≈ ≃",
+    r"\land": r"\wedge ∧",
+    r"\lor": r"\vee ∨",
+    r"\neg": r"\lnot ¬",
+    r"\pm": "±",
+    r"\mp": "∓",
+    r"\infty": "∞",
+    r"\partial": "∂",
+    r"\sqrt": "√",
+    r"\top": r"\intercal ⊤",
+    r"\frac": r"\dfrac \tfrac \cfrac \nicefrac \sfrac",
+    r"\tilde": r"\widetilde",
+    r"\bar": r"\overline",
+    r"\hat": r"\widehat",
+    r"\mathcal": r"\mathscr",
+    r"\quad": r"\qquad",
+    r"\dots": r"\ldots \cdots \dotsb \dotsc ... … ⋯",
+    r"\\": r"\cr \newline",
+    "|": r"\vert \lvert \rvert \mid",
+    "[": r"\lbrack",
+    "]": r"\rbrack",
+    r"\{": r"\lbrace",
+    r"\}": r"\rbrace",
+    "(": "（",
+    ")": "）",
+}
+SYNONYMS = {other: usual for usual, others in _SPELLINGS.items() for other in others.split()}
+SYNONYMS |= {letter: "\\" + name for letter, name in UNICODE_GREEK.items()}
+SYNONYMS["\N{OHM SIGN}"] = r"\Omega"
+
+SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True))
+SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋", "0123456789+-", strict=True))
+FRACTIONS = {"½": "12", "⅓": "13", "⅔": "23", "¼": "14", "¾": "34"}
+
+
+def commands(names: str) -> frozenset[str]:
+    """The control sequences with these space-separated names."""
+    return frozenset("\\" + name for name in names.split())
+
+
+# Commands that change how a formula looks and not what it says.
+LAYOUT = commands(
+    "left right middle big Big bigg Bigg bigl Bigl biggl Biggl bigr Bigr biggr Biggr bigm Bigm "
+    "displaystyle textstyle scriptstyle limits nolimits nonumber notag allowbreak relax "
+    ", ; : ! > / thinspace medspace thickspace enspace enskip hfill rm it bf sf mathstrut strut "
+    "small footnotesize scriptsize tiny normalsize large Large medskip smallskip bigskip "
+    "displaybreak protect qedhere noindent"
+) | {"~", "$"}
+LAYOUT_WITH_ARGUMENT = commands("label tag hspace vspace phantom hphantom vphantom color mspace")
+TRANSPARENT = commands(
+    "boxed mathbf boldsymbol bm pmb mathsf ensuremath smash mathord mathop mathbin mathrel "
+    "lefteqn shoveleft shoveright"
+)
+UPRIGHT = commands("text mathrm operatorname textrm mbox hbox textit mathit textnormal textup")
+OPERATORS = commands(
+    "cos sin tan cot arccos arcsin arctan cosh sinh tanh exp ln log max min det tr Tr trace sgn "
+    "sign Re Im"
+)
+MATRICES = frozenset({"pmatrix", "bmatrix", "Bmatrix", "vmatrix", "matrix", "smallmatrix", "array"})
+ALIGNMENTS = frozenset({"aligned", "split", "gathered", "multlined", "align", "equation"})

@@ -1,0 +1,251 @@
+"""The SymPy back end: a syntax tree to an expression, a matrix or a condition."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy
+from sympy.logic.boolalg import Boolean
+
+from cas.errors import NotationError
+from cas.notation.limits import check_power
+from cas.notation.syntax import Node
+
+Value = Any  # Expr, ImmutableMatrix or Boolean
+Lookup = Callable[[Node, Sequence[Value]], Value]
+
+RELATIONS = {
+    "=": sympy.Eq,
+    "!=": sympy.Ne,
+    "<": sympy.Lt,
+    "<=": sympy.Le,
+    ">": sympy.Gt,
+    ">=": sympy.Ge,
+}
+_CONSTANTS = ("pi", "oo", "I", "E", "true", "false")
+
+
+def build(tree: Node, lookup: Lookup) -> Value:
+    """Evaluate a tree. `lookup` gives the value of a name or definition, with its arguments."""
+    value = _Builder(lookup).value(tree)
+    if value.has(sympy.zoo, sympy.nan):
+        raise NotationError("the formula divides by zero")
+    return value
+
+
+def real_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+    """A power in which a root of odd order is the real one.
+
+    >>> real_power(sympy.Integer(-8), sympy.Rational(1, 3))
+    -2
+    """
+    if not exponent.is_Rational:
+        return sympy.Pow(base, exponent)
+    coefficient = base.as_coeff_Mul()[0]
+    size = Fraction(coefficient.p, coefficient.q) if coefficient.is_Rational else None
+    check_power(size, Fraction(exponent.p, exponent.q))
+    if exponent.q > 1 and exponent.q % 2 and base.is_number and base.is_negative:
+        return (-1) ** (exponent.p % 2) * sympy.Pow(-base, exponent)
+    if exponent.q % 2 == 0 and base.is_Pow and base.exp.is_Rational:
+        # SymPy would turn the square root of x^(2/3) into x^(1/3), which is negative with x.
+        inner = base.exp
+        if inner.q > 1 and inner.p % 2 == 0:
+            return sympy.Pow(_modulus(base.base), inner * exponent)
+    return sympy.Pow(base, exponent)
+
+
+def substitute(value: Value, replace: Callable[[Value], Value | None]) -> Value:
+    """Rebuild from the leaves up, keeping odd roots real and relations unevaluated."""
+    if isinstance(value, sympy.MatrixBase):
+        return sympy.ImmutableMatrix(value).applyfunc(lambda entry: substitute(entry, replace))
+    args = tuple(substitute(arg, replace) for arg in value.args)
+    if args != value.args:
+        if value.is_Pow:
+            value = real_power(*args)
+        elif value.is_Relational:
+            value = value.func(*args, evaluate=False)
+        else:
+            value = value.func(*args)
+    replacement = replace(value)
+    return value if replacement is None else replacement
+
+
+def is_matrix(value: Value) -> bool:
+    return isinstance(value, sympy.MatrixBase)
+
+
+def _is_condition(value: Value) -> bool:
+    return isinstance(value, Boolean) and not isinstance(value, sympy.Expr)
+
+
+def _scalar(value: Value) -> sympy.Expr:
+    if is_matrix(value) and value.shape == (1, 1):
+        return value[0]
+    if is_matrix(value) or _is_condition(value):
+        kind = "matrix or tuple" if is_matrix(value) else "condition"
+        raise NotationError(f"a {kind} stands where a number is needed")
+    return value
+
+
+def _square(value: Value) -> sympy.ImmutableMatrix:
+    if not is_matrix(value) or not value.is_square:
+        raise NotationError("a square matrix is needed here")
+    return value
+
+
+def _condition(value: Value) -> Boolean:
+    if not _is_condition(value):
+        raise NotationError("an expression stands where a condition is needed")
+    return value
+
+
+def _modulus(value: sympy.Expr) -> sympy.Expr:
+    # SymPy takes the symbols for complex numbers, and would bring in their real parts.
+    result = sympy.Abs(value)
+    return sympy.Abs(value, evaluate=False) if result.has(sympy.re, sympy.im, sympy.arg) else result
+
+
+def _relation(sign: str, left: Value, right: Value) -> Boolean:
+    if sign == "=" and is_matrix(left) and is_matrix(right) and left.shape == right.shape:
+        return sympy.And(*(_relation(sign, a, b) for a, b in zip(left, right, strict=True)))
+    return RELATIONS[sign](_scalar(left), _scalar(right), evaluate=False)
+
+
+def _transposed(node: Node, matrix: Value) -> Value:
+    # (a, b)^T is how a column is written in a line of text, and a tuple is a column already.
+    return matrix if node.args[0].op == "list" else matrix.T
+
+
+def _matrix_product(left: Value, right: Value) -> Value:
+    if left.cols != right.rows:
+        raise NotationError("the shapes of two matrices do not allow their product")
+    return left * right
+
+
+class _Builder:
+    def __init__(self, lookup: Lookup) -> None:
+        self.lookup = lookup
+
+    def value(self, node: Node) -> Value:
+        return getattr(self, "_" + node.op)(node)
+
+    def values(self, node: Node) -> list[Value]:
+        return [self.value(arg) for arg in node.args]
+
+    def _number(self, node: Node) -> Value:
+        return sympy.Rational(node.value.numerator, node.value.denominator)
+
+    def _name(self, node: Node) -> Value:
+        return self.lookup(node, [_scalar(argument) for argument in self.values(node)])
+
+    _defined = _name
+
+    def _add(self, node: Node) -> Value:
+        terms = self.values(node)
+        if not all(map(is_matrix, terms)):
+            return sympy.Add(*map(_scalar, terms))
+        if len({term.shape for term in terms}) > 1:
+            raise NotationError("matrices of different shapes are added")
+        return sum(terms[1:], terms[0])
+
+    def _mul(self, node: Node) -> Value:
+        # One flat product, or SymPy would multiply out the numerator of 2(x + 1)/y.
+        factors = self.factors(node)
+        scalar = sympy.Mul(*(_scalar(factor) for factor in factors if not is_matrix(factor)))
+        matrices = [factor for factor in factors if is_matrix(factor)]
+        return scalar * reduce(_matrix_product, matrices) if matrices else scalar
+
+    _neg = _div = _mul
+
+    def factors(self, node: Node) -> list[Value]:
+        if node.op == "neg":
+            return [sympy.S.NegativeOne, *self.factors(node.args[0])]
+        if node.op == "mul":
+            return [factor for arg in node.args for factor in self.factors(arg)]
+        if node.op == "div":
+            below = [_scalar(factor) for factor in self.factors(node.args[1])]
+            if any(factor is sympy.S.Zero for factor in below):
+                raise NotationError("the formula divides by zero")
+            return self.factors(node.args[0]) + [sympy.Pow(factor, -1) for factor in below]
+        return [self.value(node)]
+
+    def _pow(self, node: Node) -> Value:
+        base = self.value(node.args[0])
+        if is_matrix(base) and node.args[1].value in ("T", "t"):
+            return _transposed(node, base)
+        exponent = _scalar(self.value(node.args[1]))
+        if not is_matrix(base):
+            return real_power(_scalar(base), exponent)
+        if not exponent.is_Integer or abs(exponent) > 8 or _square(base).rows > 4:
+            raise NotationError("a matrix power needs at most 4 rows and a whole exponent up to 8")
+        if exponent < 0:
+            base = base.adjugate() / base.det(method="berkowitz")
+        return base ** abs(exponent)
+
+    def _call(self, node: Node) -> Value:
+        name, arguments = node.value, self.values(node)
+        if name in _CONSTANTS:
+            return getattr(sympy, name)
+        if name in ("max", "min"):
+            scalars = [_scalar(argument) for argument in arguments]
+            if any(scalar.is_extended_real is False or scalar is sympy.nan for scalar in scalars):
+                raise NotationError(f"{name} needs real arguments")
+            return getattr(sympy, name.title())(*scalars)
+        if len(arguments) != 1:
+            raise NotationError(f"{name} takes one argument")
+        (argument,) = arguments
+        if name == "not":
+            return sympy.Not(_condition(argument))
+        if name == "transpose":
+            if not is_matrix(argument):
+                raise NotationError("only a matrix has a transpose", "declare the exponent")
+            return _transposed(node, argument)
+        if name == "det" or (name == "abs" and is_matrix(argument)):
+            if _square(argument).rows > 6:
+                raise NotationError("a determinant may have at most 6 rows")
+            return argument.det(method="laplace")
+        if name == "trace":
+            return _square(argument).trace()
+        if name == "sqrt":
+            return real_power(_scalar(argument), sympy.S.Half)
+        return (_modulus if name == "abs" else getattr(sympy, name))(_scalar(argument))
+
+    def _list(self, node: Node) -> Value:
+        if not any(_is_condition_node(arg) for arg in node.args):
+            return sympy.ImmutableMatrix([_scalar(item) for item in self.values(node)])
+        conditions, waiting = [], []
+        for arg in node.args:
+            if not _is_condition_node(arg):
+                waiting.append(arg)
+                continue
+            if waiting and (arg.op != "chain" or len(arg.args) > 2):
+                break
+            # a, b > 0 says the same of a as of b.
+            conditions += [self.value(arg._replace(args=(a, *arg.args[1:]))) for a in waiting]
+            conditions.append(self.value(arg))
+            waiting = []
+        if waiting:
+            raise NotationError("a list mixes conditions and expressions")
+        return sympy.And(*conditions)
+
+    def _matrix(self, node: Node) -> Value:
+        return sympy.ImmutableMatrix([list(map(_scalar, self.values(row))) for row in node.args])
+
+    def _chain(self, node: Node) -> Value:
+        sides = self.values(node)
+        return sympy.And(*map(_relation, node.value, sides, sides[1:]))
+
+    def _and(self, node: Node) -> Value:
+        return sympy.And(*map(_condition, self.values(node)))
+
+    def _or(self, node: Node) -> Value:
+        return sympy.Or(*map(_condition, self.values(node)))
+
+
+def _is_condition_node(node: Node) -> bool:
+    if node.op == "list":
+        return any(map(_is_condition_node, node.args))
+    return node.op in ("chain", "and", "or") or (node.op == "call" and node.value == "not")

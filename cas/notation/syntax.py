@@ -1,0 +1,58 @@
+"""The syntax tree of a formula. It needs neither SymPy nor the parser."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+
+class Node(NamedTuple):
+    """One operation, with its operands.
+
+    ==========  ==========================  =============================================
+    op          args                        value
+    ==========  ==========================  =============================================
+    number                                  a Fraction, never negative
+    name                                    the symbol's canonical name
+    add, mul    two or more operands
+    neg         the operand
+    div         numerator, denominator
+    pow         base, exponent
+    call        the arguments               the built-in function or constant ("cos", "pi")
+    defined     the arguments, if any       the key of the definition
+    list        items between commas
+    matrix      rows, each a list
+    chain       the sides                   the relations between them, as ("<", "<=")
+    and, or     two or more conditions
+    ==========  ==========================  =============================================
+    """
+
+    op: str
+    args: tuple[Node, ...] = ()
+    value: Any = None
+
+    def walk(self) -> Iterator[Node]:
+        """This node and all below it, in reading order."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending.extend(reversed(node.args))
+
+    def names(self) -> list[str]:
+        """The symbols that occur, in order of first appearance."""
+        return list(dict.fromkeys(node.value for node in self.walk() if node.op == "name"))
+
+
+class Parsed(NamedTuple):
+    """A tree, and each place where the text could also be read another way."""
+
+    tree: Node
+    ambiguities: tuple[str, ...] = ()
+
+
+def number(value: Fraction | int) -> Node:
+    """The tree of a rational number of either sign."""
+    size = Node("number", value=abs(Fraction(value)))
+    return Node("neg", (size,)) if value < 0 else size

@@ -1,0 +1,339 @@
+r"""Text to tokens, with everything that only affects the look of a formula taken out.
+
+Two spellings that print alike give the same keys:
+
+>>> key_of(tokenize(r"{x}^2_1")) == key_of(tokenize(r"x_{1}^{2}"))
+True
+>>> key_of(tokenize(r"\operatorname{tr}\left(J\right)"))
+'tr(J)'
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from cas.errors import NotationError
+from cas.notation import alphabet
+from cas.notation.limits import MAX_NESTING, check_length, too_deep
+
+
+class Token(NamedTuple):
+    """A letter, word, number, sign or command; scripts and commands hold their arguments."""
+
+    head: str
+    column: int
+    parts: tuple[tuple[Token, ...], ...] = ()
+
+    @property
+    def key(self) -> str:
+        """The token's text in one standard spelling."""
+        if self.head in ("_", "^"):
+            return f"{self.head}{{{label(self.parts[0])}}}"
+        if self.parts:
+            return self.head + "".join(f"{{{key_of(part)}}}" for part in self.parts)
+        if self.head in SEPARATORS:
+            return ""
+        return self.head + " " if self.head[0] == "\\" else self.head
+
+
+# Kept because they may stand between two formulas. DOUBT marks braces that seem to group a sum.
+DOUBT = r"\doubt"
+SEPARATORS = frozenset({r"\\", r"\quad", "&", DOUBT})
+
+_ACCENTS = frozenset(alphabet.ACCENTS.values())
+_AFTER_TERM = ("", "+", "-", "=", ")", "}", ",", ".", "&", r"\\", r"\right", "<", ">")
+_INVISIBLE = "\u200b\u200c\u200d\u2060\u2061\u2062\ufeff\u00ad"
+_NUMBER = (
+    r"[0-9]{1,3}(?:(?:\\,|\{,\}|\u2009|\u202f)[0-9]{3}(?![0-9]))+(?:\.[0-9]+)?"
+    r"|[0-9]*\.[0-9]+(?:\\,[0-9]+)*|[0-9]+(?:\.(?![.0-9]))?"
+)
+_RAISED, _LOWERED = "".join(alphabet.SUPERSCRIPTS), "".join(alphabet.SUBSCRIPTS)
+_EQUATION_NUMBER = re.compile(r"\\q?quad\s*\(\d+(\.\d+)*[a-z]?\)\s*$")
+_SKIP = re.compile(r"\[\s*-?[0-9.]+\s*(pt|mm|cm|em|ex|in)\s*\]")
+
+
+def key_of(tokens: Iterable[Token]) -> str:
+    return "".join(token.key for token in tokens)
+
+
+def label(tokens: Iterable[Token]) -> str:
+    r"""A script as it appears in a symbol's name: \eta is eta, * is star, 1,2 is 1_2."""
+    return "".join(
+        alphabet.MARKS.get(token.head)
+        or ("_" if token.head == "," else "")
+        or (token.head[1:] if token.head[1:] in alphabet.GREEK and "\\" in token.head else "")
+        or token.key
+        for token in tokens
+    )
+
+
+def tokenize(
+    text: str,
+    words: Mapping[str, str] | None = None,
+    plain: bool = False,
+    scientific: bool = False,
+) -> tuple[Token, ...]:
+    """Split a formula.
+
+    `words` gives the LaTeX for names that are typed as several characters, such as mu1. With
+    `plain`, x^10 is a tenth power and not TeX's x^1 0. With `scientific`, 1e-5 is one number.
+    """
+    check_length(text)
+    text = _EQUATION_NUMBER.sub("", text)
+    pending = _split(text, words or {}, scientific)
+    pending.reverse()
+    return tuple(_Grouper(pending, plain).sequence(None, 0))
+
+
+@lru_cache(maxsize=64)
+def _pattern(words: tuple[str, ...], scientific: bool) -> re.Pattern[str]:
+    longest_first = "|".join(map(re.escape, sorted(words, key=len, reverse=True))) or "(?!)"
+    exponent = r"(?:[eE][-+−]?[0-9]+)?" if scientific else ""
+    return re.compile(
+        rf"(?P<space>[\s{_INVISIBLE}]+|\\(?:\s|$)|%.*)|(?P<word>(?:{longest_first})(?![0-9]))"
+        rf"|(?P<number>(?:{_NUMBER}){exponent})|(?P<script>[{_RAISED}]+|[{_LOWERED}]+)"
+        rf"|(?P<row>\\\\\*?(?:{_SKIP.pattern})?)|(?P<unequal>\\not\s*=)"
+        r"|\\[A-Za-z]+|\\.|(?<![{^_*])\*\*(?!\})|[<>=!:]=|=:|\.\.\.|."
+    )
+
+
+def _split(text: str, words: Mapping[str, str], scientific: bool) -> list[Token]:
+    tokens: list[Token] = []
+    for match in _pattern(tuple(words), scientific).finditer(text):
+        piece, kind, column = match.group(), match.lastgroup, match.start() + 1
+        if kind == "space":
+            continue
+        if kind == "word":
+            heads = ["{", *(token.head for token in _split(words[piece], {}, False)), "}"]
+        elif kind == "number":
+            heads = [re.sub(r"[^-+.0-9eE]|\.$", "", piece.replace("−", "-"))]
+        elif kind == "script":
+            raised = piece[0] in _RAISED
+            table = alphabet.SUPERSCRIPTS if raised else alphabet.SUBSCRIPTS
+            digits = re.findall(r"[0-9]+|.", "".join(table[character] for character in piece))
+            heads = ["^" if raised else "_", "{", *digits, "}"]
+        elif kind is not None:
+            heads = [r"\\" if kind == "row" else r"\ne"]
+        elif piece in alphabet.FRACTIONS:
+            heads = [r"\frac", *alphabet.FRACTIONS[piece]]
+        else:
+            heads = [alphabet.SYNONYMS.get(piece) or _unstyled(piece)]
+        tokens.extend(Token(head, column) for head in heads)
+    return tokens
+
+
+def _unstyled(piece: str) -> str:
+    """A letter pasted from a PDF in mathematical italics is the ordinary letter."""
+    if piece.isascii() or len(piece) > 1:
+        return piece
+    from unicodedata import normalize
+
+    letter = normalize("NFKC", piece)
+    return alphabet.SYNONYMS.get(letter, letter) if len(letter) == 1 else piece
+
+
+class _Grouper:
+    """Gives commands and scripts their arguments, and drops the braces that print nothing."""
+
+    def __init__(self, pending: list[Token], plain: bool) -> None:
+        self.pending, self.plain = pending, plain
+
+    def peek(self) -> str:
+        return self.pending[-1].head if self.pending else ""
+
+    def sequence(self, opener: Token | None, depth: int, closer: str = "}") -> list[Token]:
+        tokens: list[Token] = []
+        while self.pending:
+            if opener is not None and self.peek() == closer:
+                self.pending.pop()
+                return _infix_fraction(tokens)
+            self.step(tokens, depth)
+        if opener is not None:
+            raise NotationError(f"{opener.head} is never closed", column=opener.column)
+        return _infix_fraction(tokens)
+
+    def step(self, tokens: list[Token], depth: int) -> None:
+        """Move one token, with its arguments, to the end of `tokens`."""
+        token = self.pending.pop()
+        head = token.head
+        if depth > MAX_NESTING:
+            raise too_deep(token.column)
+        if head in ("_", "^"):
+            _attach(tokens, token, self.script(token, depth))
+        elif head == "{":
+            group = self.sequence(token, depth + 1)
+            if self.peek() == "^" and len(_outermost(group)) > 1:
+                tokens.append(Token(DOUBT, token.column))
+            tokens.extend(group)
+        elif head in ("}", r"\end"):
+            raise NotationError(f"this {head} closes nothing", column=token.column)
+        elif head in alphabet.LAYOUT:
+            if self.peek() == "." and head[1:4].lower() in ("lef", "rig", "big"):
+                self.pending.pop()
+        elif head in (r"\underbrace", r"\overbrace"):
+            self.braced(token, tokens, depth)
+        elif head[0] == "\\":
+            tokens.extend(self.command(token, depth))
+        else:
+            tokens.append(token)
+
+    def command(self, token: Token, depth: int) -> list[Token]:
+        head, column = token.head, token.column
+        if head in alphabet.OPERATORS:
+            return [Token(head[1:], column)]
+        if head == r"\frac":
+            parts = (tuple(self.argument(token, depth)), tuple(self.argument(token, depth)))
+            return [Token(head, column, parts)]
+        if head == r"\sqrt":
+            index = self.sequence(self.pending.pop(), depth + 1, "]") if self.peek() == "[" else []
+            return [Token(head, column, (tuple(self.argument(token, depth)), tuple(index)))]
+        if head in _ACCENTS:
+            inner = self.argument(token, depth)
+            end = 1 if all(rest.head in ("_", "^") for rest in inner[1:]) else len(inner)
+            return [Token(head, column, (tuple(inner[:end]),)), *inner[end:]]
+        if head == r"\begin":
+            return self.environment(token, depth)
+        if head in alphabet.UPRIGHT:
+            self.skip_star()
+            return _words(self.argument(token, depth))
+        if head in alphabet.LAYOUT_WITH_ARGUMENT or head == r"\textcolor":
+            self.skip_star()
+            self.verbatim(token)
+            return []
+        return self.argument(token, depth) if head in alphabet.TRANSPARENT else [token]
+
+    def braced(self, token: Token, tokens: list[Token], depth: int) -> None:
+        """A horizontal brace annotates; whether it also acts as a bracket is anybody's guess."""
+        inner = self.argument(token, depth)
+        if self.peek() == ("_" if token.head == r"\underbrace" else "^"):
+            self.verbatim(self.pending.pop())
+        before = tokens[-1].head if tokens else ""
+        as_term = before in ("", "+", "=", "(", "&") and self.peek() in _AFTER_TERM
+        if not as_term and any(part.head in ("+", "-") for part in _outermost(inner)):
+            tokens.append(Token(DOUBT, token.column))
+        tokens.extend(inner)
+
+    def skip_star(self) -> None:
+        if self.peek() == "*":
+            self.pending.pop()
+
+    def verbatim(self, owner: Token) -> str:
+        """A braced argument that is not mathematics."""
+        heads, depth = [], 0
+        while self.pending:
+            heads.append(self.pending.pop().head)
+            depth += {"{": 1, "}": -1}.get(heads[-1], 0)
+            if depth <= 0:
+                return "".join(heads[1:-1])
+        raise NotationError(f"{owner.head} lacks an argument", column=owner.column)
+
+    def argument(self, owner: Token, depth: int) -> list[Token]:
+        if self.peek() in ("", "}", "^", "_", r"\end"):
+            raise NotationError(f"{owner.head} lacks an argument", column=owner.column)
+        first = self.pending[-1]
+        if first.head == "{":
+            return self.sequence(self.pending.pop(), depth + 1)
+        if first.head == "(" and owner.head in ("^", r"\sqrt"):
+            return self.parenthesised(depth)
+        if first.head.isdigit() and len(first.head) > 1 and owner.head == r"\frac":
+            self.pending[-1] = Token(first.head[1:], first.column + 1)
+            return [Token(first.head[0], first.column)]
+        tokens: list[Token] = []
+        self.step(tokens, depth + 1)
+        return tokens
+
+    def parenthesised(self, depth: int) -> list[Token]:
+        opener, level = self.pending[-1], 0
+        tokens: list[Token] = []
+        while self.pending:
+            level += {"(": 1, ")": -1}.get(self.peek(), 0)
+            self.step(tokens, depth + 1)
+            if level == 0:
+                return tokens
+        raise NotationError("( is never closed", column=opener.column)
+
+    def script(self, owner: Token, depth: int) -> list[Token]:
+        first = self.peek()
+        if not self.plain and len(first) > 1 and first[0].isdigit():
+            cause = f"TeX takes only the first digit of {owner.head}{first}"
+            raise NotationError(cause, "put the script in braces", column=owner.column)
+        tokens = self.argument(owner, depth)
+        if self.plain and owner.head == "^":
+            if first in ("-", "+") and self.peek()[:1].isdigit() | (self.peek() == "("):
+                tokens += self.argument(owner, depth)
+            if self.peek() == "^" and first not in ("{", "*"):
+                self.step(tokens, depth + 1)
+        return tokens
+
+    def environment(self, token: Token, depth: int) -> list[Token]:
+        name = self.verbatim(token).rstrip("*")
+        if name not in alphabet.MATRICES | alphabet.ALIGNMENTS:
+            raise NotationError(f"the environment {name} is not a formula", column=token.column)
+        if name == "array":
+            self.verbatim(token)
+        body = self.sequence(token, depth + 1, r"\end")
+        self.verbatim(token)
+        if name in alphabet.ALIGNMENTS:
+            return body
+        return [
+            Token(r"\vmatrix" if name == "vmatrix" else r"\matrix", token.column, (tuple(body),))
+        ]
+
+
+def _attach(tokens: list[Token], script: Token, content: list[Token]) -> None:
+    """Add a script in the standard order: subscript, then marks such as *, then the exponent."""
+    if not content:
+        return
+    if script.head == "_":
+        place = len(tokens)
+        while place and tokens[place - 1].head in ("^", "'"):
+            place -= 1
+        tokens.insert(place, Token("_", script.column, (tuple(content),)))
+        return
+    marks = next((i for i, token in enumerate(content) if token.head not in "*'"), len(content))
+    if content[0].head == "'":
+        tokens.extend(content[:marks])
+    elif marks:
+        tokens.append(Token("^", script.column, (tuple(content[:marks]),)))
+    rest = content[marks:]
+    if marks and rest and rest[0].head == "^":
+        tokens.extend(rest)
+    elif rest:
+        tokens.append(Token("^", script.column, (tuple(rest),)))
+
+
+def _words(tokens: list[Token]) -> list[Token]:
+    """Upright letters that touch are one word."""
+    words: list[Token] = []
+    for token in tokens:
+        last = words[-1] if words else None
+        if (
+            last is not None
+            and last.head[0].isalpha()
+            and token.head.isalnum()
+            and token.column in (last.column, last.column + len(last.head))
+        ):
+            words[-1] = Token(last.head + token.head, last.column)
+        else:
+            words.append(token)
+    return words
+
+
+def _outermost(group: list[Token]) -> list[Token]:
+    """The tokens outside all brackets, with the opening brackets and without scripts."""
+    level, outside = 0, []
+    for token in group:
+        if level == 0 and token.head not in ("_", "^", "'"):
+            outside.append(token)
+        level += (token.head in ("(", "[", r"\{")) - (token.head in (")", "]", r"\}"))
+    return outside
+
+
+def _infix_fraction(tokens: list[Token]) -> list[Token]:
+    for i, token in enumerate(tokens):
+        if token.head == r"\over":
+            return [Token(r"\frac", token.column, (tuple(tokens[:i]), tuple(tokens[i + 1 :])))]
+    return tokens
