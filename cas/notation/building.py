@@ -214,22 +214,7 @@ class _Builder:
         return (_modulus if name == "abs" else getattr(sympy, name))(_scalar(argument))
 
     def _list(self, node: Node) -> Value:
-        if not any(_is_condition_node(arg) for arg in node.args):
-            return sympy.ImmutableMatrix([_scalar(item) for item in self.values(node)])
-        conditions, waiting = [], []
-        for arg in node.args:
-            if not _is_condition_node(arg):
-                waiting.append(arg)
-                continue
-            if waiting and (arg.op != "chain" or len(arg.args) > 2):
-                break
-            # a, b > 0 says the same of a as of b.
-            conditions += [self.value(arg._replace(args=(a, *arg.args[1:]))) for a in waiting]
-            conditions.append(self.value(arg))
-            waiting = []
-        if waiting:
-            raise NotationError("a list mixes conditions and expressions")
-        return sympy.And(*conditions)
+        return sympy.ImmutableMatrix([_scalar(item) for item in self.values(node)])
 
     def _matrix(self, node: Node) -> Value:
         return sympy.ImmutableMatrix([list(map(_scalar, self.values(row))) for row in node.args])
@@ -243,9 +228,3 @@ class _Builder:
 
     def _or(self, node: Node) -> Value:
         return sympy.Or(*map(_condition, self.values(node)))
-
-
-def _is_condition_node(node: Node) -> bool:
-    if node.op == "list":
-        return any(map(_is_condition_node, node.args))
-    return node.op in ("chain", "and", "or") or (node.op == "call" and node.value == "not")

@@ -85,7 +85,23 @@ def _applied(function: _Carried, exponent: Node | None, arguments: Sequence[Node
 
 class _Rules(lark.Transformer[lark.Token, Any]):
     def items(self, items: list[Node]) -> Node:
-        return Node("list", tuple(items))
+        if not any(item.is_condition for item in items):
+            return Node("list", tuple(items))
+        conditions: list[Node] = []
+        waiting: list[Node] = []
+        for item in items:
+            if not item.is_condition:
+                waiting.append(item)
+                continue
+            if waiting and (item.op != "chain" or len(item.args) > 2):
+                break
+            # a, b > 0 says the same of a as of b.
+            conditions += [item._replace(args=(left, item.args[1])) for left in waiting]
+            conditions.append(item)
+            waiting = []
+        if waiting:
+            raise NotationError("a list mixes conditions and expressions")
+        return Node("and", tuple(conditions))
 
     def either(self, items: list[Node]) -> Node:
         return Node("or", tuple(items))
@@ -178,4 +194,7 @@ class _Rules(lark.Transformer[lark.Token, Any]):
         matrix = Node("matrix", tuple(rows))
         return Node("call", (matrix,), "det") if opener.value else matrix
 
-    arguments = row = items
+    def row(self, items: list[Node]) -> Node:
+        return Node("list", tuple(items))
+
+    arguments = row

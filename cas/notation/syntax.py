@@ -21,7 +21,7 @@ class Node(NamedTuple):
     pow         base, exponent
     call        the arguments               the built-in function or constant ("cos", "pi")
     defined     the arguments, if any       the key of the definition
-    list        items between commas
+    list        a tuple's entries
     matrix      rows, each a list
     chain       the sides                   the relations between them, as ("<", "<=")
     and, or     two or more conditions
@@ -39,6 +39,10 @@ class Node(NamedTuple):
             node = pending.pop()
             yield node
             pending.extend(reversed(node.args))
+
+    @property
+    def is_condition(self) -> bool:
+        return self.op in ("chain", "and", "or") or (self.op == "call" and self.value == "not")
 
     def names(self) -> list[str]:
         """The symbols that occur, in order of first appearance."""
