@@ -43,3 +43,20 @@ class Undecided(CasError):
 
 class CheckFailed(CasError):
     """An exact result and its independent numerical check disagree."""
+
+
+def unexpected(error: BaseException) -> CasError:
+    """A fault of the workbench, in one line that says where it arose."""
+    import os
+    import traceback
+
+    if isinstance(error, MemoryError):
+        return CasError("the computation ran out of memory")
+    if os.environ.get("CAS_DEBUG"):
+        traceback.print_exception(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = [frame for frame in frames if frame.filename.startswith(os.path.dirname(__file__))]
+    place = f" at {os.path.basename(ours[-1].filename)}:{ours[-1].lineno}" if ours else ""
+    return CasError(
+        f"internal error{place}: {type(error).__name__}: {error}; set CAS_DEBUG=1 for a traceback"
+    )

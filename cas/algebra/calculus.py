@@ -1,0 +1,73 @@
+"""Derivatives that keep an expression's shape, and the shorter of its two usual forms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import mpmath
+import symengine
+import sympy as sp
+
+from cas.algebra.crosscheck import Values, crosscheck
+from cas.algebra.numeric import evaluate
+from cas.algebra.rational import factor
+from cas.algebra.roots import RealRoot
+
+
+def differentiate(expression: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
+    """By SymEngine, unchecked."""
+    masks = {root: sp.Symbol(f"root {i}") for i, root in enumerate(expression.atoms(RealRoot))}
+    result = symengine.sympify(expression.xreplace(masks))
+    for symbol in symbols:
+        result = result.diff(symbol)
+    return sp.S(result._sympy_()).xreplace({mask: root for root, mask in masks.items()})
+
+
+def numerical_derivative(
+    expression: sp.Expr, orders: Mapping[sp.Symbol, int], values: Values
+) -> mpmath.mpf:
+    """By mpmath's finite differences, with steps in proportion to the coordinates."""
+    scales = [abs(values[symbol]) or mpmath.mpf(1) for symbol in orders]
+
+    def shifted(*steps: mpmath.mpf) -> mpmath.mpf:
+        moved = {s: values[s] + k * t for s, k, t in zip(orders, scales, steps, strict=True)}
+        return evaluate(expression, values | moved)
+
+    slope = mpmath.diff(shifted, [0] * len(orders), tuple(orders.values()))
+    return slope / mpmath.fprod(k**n for k, n in zip(scales, orders.values(), strict=True))
+
+
+def derivative(expression: Any, *symbols: sp.Symbol) -> Any:
+    """A partial derivative of an expression or matrix, checked by finite differences.
+
+    >>> x, a = sp.symbols("x a")
+    >>> derivative(x / (x + a), x, x)
+    -2*a/(a + x)**3
+    """
+    if isinstance(expression, sp.MatrixBase):
+        return expression.applyfunc(lambda entry: derivative(entry, *symbols))
+    expression = sp.S(expression)
+    result = tidy(differentiate(expression, *symbols))
+    orders = {symbol: symbols.count(symbol) for symbol in symbols}
+    crosscheck(
+        "numerical differentiation",
+        [result],
+        lambda values: [numerical_derivative(expression, orders, values)],
+        uses=[expression, *symbols],
+    )
+    return result
+
+
+def size(expression: sp.Basic) -> int:
+    """The number of leaves of the tree."""
+    return sum(map(size, expression.args)) if expression.args else 1
+
+
+def tidy(value: Any) -> Any:
+    """The expression factored, unless that makes it much longer; a matrix, entry by entry."""
+    if isinstance(value, sp.MatrixBase):
+        return value.applyfunc(tidy)
+    value = sp.S(value)
+    factored = factor(value)
+    return factored if size(factored) <= 1.3 * size(value) else value

@@ -1,0 +1,281 @@
+"""A set of parameter values, and the three-valued questions that can be asked about it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from cas.algebra.encoding import closure, definition, encode, normalised
+from cas.algebra.formulas import NONZERO, ZERO, Atom, Formula, Junction, conjuncts, holds_at, join
+from cas.algebra.numbers import Point, holds_at_point
+from cas.algebra.points import Coordinates
+from cas.algebra.rational import Ring
+from cas.algebra.region import Region
+from cas.algebra.sampling import Sampler
+from cas.algebra.solver import solve
+from cas.errors import InputError, Undecided
+
+_QUICK_SEARCH, _LONG_SEARCH = 500, 6000
+
+
+@dataclass(frozen=True)
+class Decision:
+    """True, False, or None for "not settled", with the point that settles it if there is one."""
+
+    truth: bool | None
+    witness: Point | None = None
+
+    def __bool__(self) -> bool:
+        raise TypeError("a decision has three values: compare its .truth with True, False or None")
+
+
+class Domain:
+    """The real values of some symbols that satisfy equations and inequalities.
+
+    A symbol that no condition names may be any real number. Every answer is about the points at
+    which the question makes sense: its square roots are real and its denominators are not zero.
+
+    >>> a, x = sp.symbols("a x")
+    >>> root = Domain.positive(a, x).where(sp.Eq(x**2, a))
+    >>> root.vanishes(x - sp.sqrt(a)).truth, root.vanishes(x + sp.sqrt(a)).truth
+    (True, False)
+    >>> root.sign(x**2 - 2 * x + 2), root.sign(x - a)
+    (1, None)
+    """
+
+    def __init__(self, *conditions: Any) -> None:
+        parts = [part for given in conditions for part in _conjuncts(_boolean(given))]
+        self.conditions: tuple[Boolean, ...] = tuple(
+            dict.fromkeys(part for part in parts if part is not sp.true)
+        )
+
+    @classmethod
+    def positive(cls, *symbols: sp.Symbol) -> Domain:
+        return cls(*(symbol > 0 for symbol in symbols))
+
+    def where(self, *conditions: Any) -> Domain:
+        """The part of the domain on which these conditions, or domains, hold as well."""
+        return Domain(*self.conditions, *conditions)
+
+    def subs(self, values: dict[sp.Symbol, Any]) -> Domain:
+        exact = {symbol: sp.S(value) for symbol, value in values.items()}
+        return Domain(*(condition.xreplace(exact) for condition in self.conditions))
+
+    @property
+    def condition(self) -> Boolean:
+        return sp.And(*self.conditions)
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        found = {symbol for condition in self.conditions for symbol in condition.free_symbols}
+        return tuple(sorted(found, key=str))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Domain) and self.conditions == other.conditions
+
+    def __hash__(self) -> int:
+        return hash(self.conditions)
+
+    def __repr__(self) -> str:
+        return f"Domain({', '.join(map(str, self.conditions))})"
+
+    def about(self, symbols: Iterable[sp.Symbol]) -> Domain:
+        """Only the conditions that bear on these symbols, directly or through others."""
+        linked = set(symbols)
+        pending = {condition: condition.free_symbols for condition in self.conditions}
+        while joining := [c for c, used in pending.items() if used & linked or not used]:
+            for condition in joining:
+                linked |= pending.pop(condition)
+        return Domain(*(c for c in self.conditions if c not in pending))
+
+    def exists(self, condition: Any = True, thorough: bool = True) -> Decision:
+        """Whether the condition holds somewhere; the witness is an exact point at which it does.
+
+        Unless `thorough`, the solver gets one short attempt, so the answer is None more often.
+        """
+        condition = normalised(_boolean(condition))
+        question = map(normalised, self.conditions) if condition is sp.true else (condition,)
+        space = self._space(*question)
+        return _search(space, encode(condition, space.region.ring), thorough)
+
+    def holds(self, condition: Any, thorough: bool = True) -> Decision:
+        """Whether the condition holds everywhere; the witness is a counterexample."""
+        return _opposite(self.exists(sp.Not(_boolean(condition)), thorough))
+
+    def vanishes(self, expression: Any) -> Decision:
+        """Whether the expression is zero everywhere; the witness is a point at which it is not."""
+        expression = normalised(sp.S(expression))
+        space = self._space(expression)
+        quotient = space.region.ring.quotient(expression)
+        if space.region.vanishes(quotient.numerator):
+            return Decision(True)
+        somewhere = [Atom(quotient.numerator, NONZERO), Atom(quotient.denominator, NONZERO)]
+        differs, sampler = join(True, somewhere), space.simple
+        # A difference shows at once, whereas the full search would first factor it.
+        for point in islice(sampler.points(_QUICK_SEARCH), 8):
+            if (whole := sampler.completed(point)) is not None and holds_at(differs, whole):
+                return Decision(False, sampler.named(whole))
+        return _opposite(_search(space, differs, thorough=True))
+
+    def sign(self, expression: Any) -> int | None:
+        """1, -1 or 0 if the expression is proved to have that sign everywhere, otherwise None."""
+        expression = sp.S(expression)
+        for point in islice(self.points(expression), 1):
+            for sign, relation in ((1, sp.Gt), (-1, sp.Lt), (0, sp.Eq)):
+                claim = relation(expression, 0, evaluate=False)
+                if holds_at_point(claim, point):
+                    return sign if self.holds(claim).truth else None
+        return None
+
+    def evident_sign(self, expression: sp.Expr) -> int | None:
+        """1 or -1 if that sign follows from the inequalities without a solver, otherwise None."""
+        expression = normalised(expression)
+        region = self._space(expression).region
+        for sign, relation in ((1, sp.Gt), (-1, sp.Lt)):
+            claim = encode(relation(expression, 0, evaluate=False), region.ring)
+            if region.simplified(claim) is True:
+                return sign
+        return None
+
+    def reduce(self, expression: Any) -> sp.Expr:
+        """An equal expression, factored, with the domain's equations used to eliminate symbols."""
+        expression = normalised(sp.S(expression))
+        equations = [c for c in self.about(expression.free_symbols).conditions if c.is_Equality]
+        if not equations:
+            ring = Ring.of(expression)
+            return ring.factored(ring.quotient(expression))
+        region = self._space(expression).region
+        quotient = region.ring.quotient(expression)
+        remaining = region.charts[0].steps if len(region.charts) == 1 else ()
+        for variable, polynomial in (*region.solved, *remaining):
+            quotient = quotient.modulo(polynomial, variable)
+        return region.ring.factored(quotient)
+
+    def points(self, *expressions: Any, generic: bool = False) -> Iterator[Point]:
+        """Exact points at which the expressions are defined; the same ones in every run.
+
+        They give values to the expressions' symbols and those tied to them, or to all the
+        domain's symbols if there is no expression. `generic` avoids round numbers.
+        """
+        nodes = [normalised(sp.S(e)) for e in expressions or self.conditions]
+        space = self._space(*nodes)
+        ring = space.region.ring
+        poles = [ring.quotient(node).denominator for node in nodes if isinstance(node, sp.Expr)]
+        poles += [ring.polynomial(base) for node in nodes for base in _divisors(node)]
+        defined = join(True, [Atom(space.region.reduced(pole), NONZERO) for pole in poles])
+        sampler = space.generic if generic else space.simple
+        for point in sampler.points(_LONG_SEARCH):
+            if holds_at(defined, point) and (whole := sampler.completed(point)) is not None:
+                yield sampler.named(whole)
+
+    def extended(self, point: Mapping[sp.Symbol, sp.Expr], *values: sp.Basic) -> Point:
+        """The point, with coordinates too for the other symbols of these values."""
+        missing = {symbol for value in values for symbol in value.free_symbols} - point.keys()
+        if not missing:
+            return dict(point)
+        fixed = self.where(*(sp.Eq(symbol, value) for symbol, value in point.items()))
+        expressions = [value for value in values if isinstance(value, sp.Expr)]
+        for rest in fixed.points(*sorted(missing, key=str), *expressions):
+            return dict(sorted({**rest, **point}.items(), key=str))
+        raise Undecided("the point at which the sides differ is one at which they have no meaning")
+
+    def _space(self, *nodes: sp.Basic) -> _Space:
+        symbols = {symbol for node in nodes for symbol in node.free_symbols}
+        conditions = tuple(normalised(c) for c in self.about(symbols).conditions)
+        return _space(conditions, closure([*conditions, *nodes]))
+
+
+@dataclass(frozen=True)
+class _Space:
+    region: Region
+    simple: Sampler
+    generic: Sampler
+
+    @staticmethod
+    def of(region: Region) -> _Space:
+        return _Space(region, Sampler(region), Sampler(region, generic=True))
+
+
+@lru_cache(maxsize=512)
+def _space(conditions: tuple[Boolean, ...], generators: tuple[sp.Expr, ...]) -> _Space:
+    ring = Ring(generators)
+    parts = [encode(condition, ring) for condition in conditions]
+    parts += [definition(generator, ring) for generator in generators]
+    return _Space.of(Region(ring, join(True, parts)))
+
+
+def _search(space: _Space, formula: Formula, thorough: bool) -> Decision:
+    """Look at simple points, ask the solver, then look much further."""
+    region, sampler = space.region, space.simple
+    formula = region.simplified(formula)
+    whole_formula = join(True, [region.formula, formula])
+    if whole_formula is False:
+        return Decision(False)
+    if isinstance(formula, Junction) and not formula.every:
+        return _search_each(space, formula.parts, thorough)
+    if any(isinstance(part, Atom) and part.signs == ZERO for part in conjuncts(formula)):
+        # Random points never land on an equation, so it becomes part of the region.
+        return _search(_Space.of(Region(region.ring, whole_formula, region)), True, thorough)
+
+    def first(points: Iterable[Coordinates]) -> Point | None:
+        for point in points:
+            if holds_at(formula, point):
+                whole = sampler.completed(sampler.rounded(point, formula))
+                if whole is not None:
+                    return sampler.named(whole)
+        return None
+
+    witness = first(sampler.points(_QUICK_SEARCH // (4 if region.equations else 1)))
+    if witness is None:
+        answer = solve(whole_formula, thorough)
+        if answer is False:
+            return Decision(False)
+        found = sampler.completed(answer) if isinstance(answer, dict) else None
+        if found is not None and holds_at(whole_formula, found):
+            witness = first([found])
+        elif thorough:
+            witness = first(sampler.points(_LONG_SEARCH))
+    return Decision(None) if witness is None else Decision(True, witness)
+
+
+def _search_each(space: _Space, alternatives: Iterable[Formula], thorough: bool) -> Decision:
+    truth: bool | None = False
+    for alternative in alternatives:
+        decision = _search(space, alternative, thorough)
+        if decision.truth:
+            return decision
+        truth = None if decision.truth is None else truth
+    return Decision(truth)
+
+
+def _opposite(decision: Decision) -> Decision:
+    return Decision(None if decision.truth is None else not decision.truth, decision.witness)
+
+
+def _boolean(condition: Any) -> Boolean:
+    if isinstance(condition, Domain):
+        return condition.condition
+    if isinstance(condition, bool):
+        return sp.true if condition else sp.false
+    if not isinstance(condition, Boolean) or condition.is_Symbol:
+        raise InputError(
+            f"{condition} is not a condition", "write a relation, as x > 0 or Eq(x, 0)"
+        )
+    return condition
+
+
+def _conjuncts(condition: Boolean) -> tuple[Boolean, ...]:
+    return condition.args if isinstance(condition, sp.And) else (condition,)
+
+
+def _divisors(node: sp.Basic) -> list[sp.Expr]:
+    """What is divided by as written, even if it cancels."""
+    bases = {power.base for power in node.atoms(sp.Pow) if power.exp.is_negative}
+    inside = {atom for call in node.atoms(sp.Function) for atom in call.atoms(sp.Pow)}
+    return sorted(bases - {power.base for power in inside}, key=str)

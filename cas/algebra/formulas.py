@@ -1,0 +1,103 @@
+"""Boolean combinations of sign conditions on polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from cas.algebra.points import Coordinates, sign_at
+from cas.algebra.polynomials import Polynomial
+
+Signs: TypeAlias = frozenset[int]
+ANY: Signs = frozenset({-1, 0, 1})
+POSITIVE: Signs = frozenset({1})
+NEGATIVE: Signs = frozenset({-1})
+ZERO: Signs = frozenset({0})
+NONZERO: Signs = ANY - ZERO
+NONNEGATIVE: Signs = ANY - NEGATIVE
+RELATIONS: dict[str, Signs] = {
+    ">": POSITIVE,
+    "<": NEGATIVE,
+    "==": ZERO,
+    "!=": NONZERO,
+    ">=": NONNEGATIVE,
+    "<=": ANY - POSITIVE,
+}
+
+
+@dataclass(frozen=True)
+class Atom:
+    """The polynomial has one of these signs."""
+
+    polynomial: Polynomial
+    signs: Signs
+
+
+@dataclass(frozen=True)
+class Junction:
+    """All of the parts hold (`every`), or one of them does."""
+
+    every: bool
+    parts: tuple[Formula, ...]
+
+
+Formula: TypeAlias = bool | Atom | Junction
+
+
+def scaled(signs: Signs, factors: Signs) -> Signs:
+    """The signs that a product can have."""
+    return frozenset(sign * factor for sign in signs for factor in factors)
+
+
+def join(every: bool, parts: Iterable[Formula]) -> Formula:
+    """A conjunction or disjunction, flattened, with its conditions on one polynomial merged."""
+    kept: list[Formula] = []
+    for part in parts:
+        inner = part.parts if isinstance(part, Junction) and part.every == every else (part,)
+        for item in inner:
+            if isinstance(item, Atom):
+                item = _absorb(item, kept, every)
+            if item is (not every):
+                return not every
+            if item is not every:
+                kept.append(item)
+    if len(kept) < 2:
+        return kept[0] if kept else every
+    return Junction(every, tuple(kept))
+
+
+def _absorb(atom: Atom, kept: list[Formula], every: bool) -> Formula:
+    for index, other in enumerate(kept):
+        if isinstance(other, Atom) and other.polynomial == atom.polynomial:
+            del kept[index]
+            signs = atom.signs & other.signs if every else atom.signs | other.signs
+            return bool(signs) if signs in (ANY, frozenset()) else Atom(atom.polynomial, signs)
+    return atom
+
+
+def rewritten(formula: Formula, rule: Callable[[Atom], Formula]) -> Formula:
+    if isinstance(formula, Junction):
+        return join(formula.every, (rewritten(part, rule) for part in formula.parts))
+    return rule(formula) if isinstance(formula, Atom) else formula
+
+
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, Junction) and formula.every else (formula,)
+
+
+def atoms(formula: Formula) -> Iterator[Atom]:
+    if isinstance(formula, Atom):
+        yield formula
+    elif isinstance(formula, Junction):
+        for part in formula.parts:
+            yield from atoms(part)
+
+
+def holds_at(formula: Formula, point: Coordinates) -> bool:
+    """Whether the formula is certain to hold at the point."""
+    if isinstance(formula, bool):
+        return formula
+    if isinstance(formula, Atom):
+        return sign_at(formula.polynomial, point) in formula.signs
+    return (all if formula.every else any)(holds_at(part, point) for part in formula.parts)

@@ -1,0 +1,180 @@
+"""Numerical values of expressions, straight from their trees: no simplification comes between.
+
+A power with an odd denominator is the real root. A value that is not real raises `ValueError`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from cas.algebra.roots import RealRoot, to_mpf
+from cas.errors import Undecided
+
+_FUNCTIONS = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+
+
+@dataclass(frozen=True)
+class _Arithmetic:
+    number: Callable[[sp.Expr], Any]
+    root: Callable[[Any, int], Any]
+    function: Callable[..., Any]
+
+
+def _value(node: sp.Expr, known: dict[sp.Expr, Any], arithmetic: _Arithmetic) -> Any:
+    if node in known:
+        return known[node]
+    if node.is_Symbol:
+        raise Undecided(f"{node} has no value")
+    if node.is_Atom:
+        result = arithmetic.number(node)
+    elif node.is_Pow and node.exp.is_Rational:
+        base = _value(node.base, known, arithmetic)
+        result = (base if node.exp.q == 1 else arithmetic.root(base, node.exp.q)) ** node.exp.p
+    else:
+        values = [_value(argument, known, arithmetic) for argument in node.args]
+        if node.is_Add:
+            result = sum(values[1:], values[0])
+        elif node.is_Mul:
+            result = math.prod(values)
+        elif node.is_Pow:
+            result = arithmetic.function("exp", values[1] * arithmetic.function("log", values[0]))
+        else:
+            result = arithmetic.function(type(node).__name__, *values)
+    known[node] = result
+    return result
+
+
+def _mp_number(node: sp.Expr) -> mpmath.mpf:
+    if node.is_Rational:
+        return mpmath.mpf(node.p) / node.q
+    if isinstance(node, RealRoot):
+        return +to_mpf(node.enclosure(mpmath.mp.prec + 8))
+    if not node.is_real:
+        raise ValueError(f"{node} is not a real number")
+    return mpmath.mp.make_mpf(node._as_mpf_val(mpmath.mp.prec))
+
+
+def _mp_root(base: mpmath.mpf, degree: int) -> mpmath.mpf:
+    if base >= 0 or degree % 2:
+        return mpmath.sign(base) * mpmath.root(abs(base), degree)
+    if -base < mpmath.ldexp(1, -3 * mpmath.mp.prec // 4):  # a zero, spoilt by rounding
+        return mpmath.mpf(0)
+    raise ValueError("an even root of a negative number")
+
+
+def _mp_function(name: str, *values: mpmath.mpf) -> mpmath.mpf:
+    special: dict[str, Any] = {"Abs": abs, "sign": mpmath.sign, "Max": max, "Min": min}
+    if name not in special and name not in _FUNCTIONS:
+        raise Undecided(f"the function {name} cannot be evaluated")
+    result = (special.get(name) or getattr(mpmath, name))(*values)
+    if isinstance(result, mpmath.mpc):
+        raise ValueError(f"{name} is not real here")
+    return result
+
+
+def _arb_number(node: sp.Expr) -> arb:
+    if isinstance(node, RealRoot):
+        return node.enclosure(ctx.prec)
+    if node in (sp.pi, sp.E):
+        return arb.pi() if node == sp.pi else arb(1).exp()
+    if not (node.is_Rational or node.is_Float):
+        raise ValueError(f"{node} is not a real number")
+    exact = sp.Rational(node)
+    return arb(fmpq(exact.p, exact.q))
+
+
+def _arb_root(base: arb, degree: int) -> arb:
+    if base > 0:
+        return base.root(degree)
+    if base < 0:
+        if degree % 2 == 0:
+            raise ValueError("an even root of a negative number")
+        return -(-base).root(degree)
+    return arb(0) if base.is_zero() else arb(0, base.abs_upper().root(degree).upper())
+
+
+def _arb_function(name: str, *values: arb) -> arb:
+    if name in ("Max", "Min"):
+        result, *others = values
+        for other in others:
+            result = result.max(other) if name == "Max" else result.min(other)
+        return result
+    if name not in ("Abs", "sign", *_FUNCTIONS):
+        raise Undecided(f"the function {name} cannot be evaluated")
+    return getattr(values[0], {"Abs": "__abs__", "sign": "sgn"}.get(name, name))()
+
+
+_MPMATH = _Arithmetic(_mp_number, _mp_root, _mp_function)
+_ARB = _Arithmetic(_arb_number, _arb_root, _arb_function)
+
+
+def evaluate(expression: sp.Expr, at: Mapping[sp.Symbol, Any] | None = None) -> mpmath.mpf:
+    """The value at mpmath's current precision; `at` holds mpmath or exact SymPy numbers.
+
+    >>> x = sp.Symbol("x")
+    >>> evaluate(sp.cbrt(x), {x: sp.Integer(-8)})
+    mpf('-2.0')
+    """
+    return _value(expression, _converted(at, _MPMATH), _MPMATH)
+
+
+def enclose(expression: sp.Expr, at: Mapping[sp.Symbol, Any] | None = None, bits: int = 256) -> arb:
+    """A ball that is certain to hold the value; `at` holds balls or exact SymPy numbers."""
+    with ctx.workprec(bits):
+        return _value(expression, _converted(at, _ARB), _ARB)
+
+
+def _converted(at: Mapping[sp.Symbol, Any] | None, arithmetic: _Arithmetic) -> dict[sp.Expr, Any]:
+    return {
+        symbol: _value(value, {}, arithmetic) if isinstance(value, sp.Basic) else value
+        for symbol, value in (at or {}).items()
+    }
+
+
+def decimal(
+    expression: sp.Expr, at: Mapping[sp.Symbol, Any] | None = None, digits: int = 30
+) -> str:
+    """The value to that many certified significant digits, without trailing zeros.
+
+    A value that 16384 bits cannot tell from zero is written as 0.
+
+    >>> decimal(sp.sqrt(2) / 10**6, digits=5), decimal(sp.Rational(1, 8))
+    ('1.4142e-6', '0.125')
+    """
+    for bits in (256, 1024, 4096, 16384):
+        ball = enclose(expression, at, bits + 4 * digits)
+        if ball.is_finite() and ball.rel_accuracy_bits() > 4 * digits and not ball.is_zero():
+            text = mpmath.nstr(to_mpf(ball), digits, min_fixed=-4, max_fixed=max(digits, 16))
+            return str(text).removesuffix(".0").replace(".0e", "e")
+        if ball.is_zero():
+            break
+    if not ball.is_finite():
+        raise ValueError("the expression has no finite value here")
+    return "0"
+
+
+def truth_value(condition: Any, at: Mapping[sp.Symbol, Any]) -> bool | None:
+    """A condition by mpmath alone; None where a relation that matters has no meaning."""
+    if condition in (sp.true, sp.false):
+        return bool(condition)
+    if isinstance(condition, sp.And | sp.Or):
+        parts, every = [truth_value(part, at) for part in condition.args], condition.func is sp.And
+        return (not every) if (not every) in parts else None if None in parts else every
+    if not condition.is_Relational:
+        return truth_value(condition.to_nnf(simplify=False), at)
+    try:
+        rough = evaluate(condition.lhs, at) - evaluate(condition.rhs, at)
+        with mpmath.extraprec(mpmath.mp.prec):
+            fine = evaluate(condition.lhs, at) - evaluate(condition.rhs, at)
+    except (ValueError, ZeroDivisionError):
+        return None
+    if rough == 0 or abs(rough - fine) > abs(fine) / 1000:
+        fine = 0  # rounding error: it changed with the precision
+    return bool(condition.func(int(mpmath.sign(fine)), 0))

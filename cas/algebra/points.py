@@ -1,0 +1,109 @@
+"""Exact signs and roots of polynomials at points whose coordinates are real algebraic numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from cas.algebra.numeric import enclose
+from cas.algebra.polynomials import Polynomial, number_sign, univariate, variables
+from cas.algebra.roots import RealRoot, enclosure, isolate
+
+Coordinates: TypeAlias = Mapping[int, Any]
+"""From a variable's index to an `fmpq`, a `RealRoot` or a `Transcendental`."""
+
+
+@dataclass(frozen=True)
+class Transcendental:
+    """A value such as cos(1): it can be enclosed, but not proved to cancel."""
+
+    expression: sp.Expr
+    at: Mapping[sp.Symbol, sp.Expr]
+
+    def enclosure(self, bits: int) -> arb:
+        try:
+            return enclose(self.expression, self.at, bits)
+        except ValueError:
+            return arb("nan")
+
+
+def _specialised(polynomial: Polynomial, point: Coordinates) -> Polynomial:
+    return polynomial.subs({i: value for i, value in point.items() if isinstance(value, fmpq)})
+
+
+def _ball(polynomial: Polynomial, point: Coordinates, bits: int) -> arb:
+    with ctx.workprec(bits):
+        values = {index: enclosure(point[index], bits) for index in variables(polynomial)}
+        total = arb(0)
+        for powers, coefficient in polynomial.terms():
+            term = arb(coefficient)
+            for index, value in values.items():
+                term *= value ** int(powers[index])
+            total += term
+        return total
+
+
+def _minimal_polynomial(root: RealRoot, generator: Polynomial) -> Polynomial:
+    return sum(value * generator**power for power, value in enumerate(root.coefficients))
+
+
+def _norm(polynomial: Polynomial, point: Coordinates, keep: int) -> Polynomial:
+    """The product over all conjugates of the point: a polynomial in the variable `keep` alone."""
+    for index in variables(polynomial):
+        if index != keep:
+            minimal = _minimal_polynomial(point[index], polynomial.context().gen(index))
+            polynomial = polynomial.resultant(minimal, index)
+    return polynomial
+
+
+def sign_at(polynomial: Polynomial, point: Coordinates) -> int | None:
+    """-1, 0 or 1, exactly. None only if a transcendental value leaves the sign open."""
+    polynomial = _specialised(polynomial, point)
+    if polynomial.is_constant():
+        return 0 if polynomial.is_zero() else number_sign(polynomial.leading_coefficient())
+    for bits in (64, 512):
+        if sign := number_sign(_ball(polynomial, point, bits)):
+            return sign
+    if not all(isinstance(point[index], RealRoot) for index in variables(polynomial)):
+        return None
+    floor = _smallest_nonzero_value(polynomial, point)
+    while True:
+        ball = _ball(polynomial, point, bits)
+        if number_sign(ball) or ball.abs_upper() < floor:
+            return number_sign(ball)
+        bits *= 2
+
+
+def _smallest_nonzero_value(polynomial: Polynomial, point: Coordinates) -> arb:
+    """Cauchy's lower bound for the non-zero roots of a polynomial that the value satisfies."""
+    context = polynomial.context()
+    wider = context.append_gens("value")
+    last = context.nvars()
+    lifted = polynomial.compose(*wider.gens()[:last], ctx=wider)
+    annihilator = univariate(_norm(wider.gen(last) - lifted, point, last), last)
+    sizes = [abs(value) for value in annihilator.coeffs() if value != 0]
+    return arb(sizes[0] / (sizes[0] + max(sizes))).lower()
+
+
+def roots_at(polynomial: Polynomial, variable: int, point: Coordinates) -> list[Any]:
+    """The distinct real roots in one variable, the others having their values at the point.
+
+    The list is empty, too, if the polynomial vanishes identically at a conjugate of the point.
+    """
+    polynomial = _specialised(polynomial, point)
+    others = [index for index in variables(polynomial) if index != variable]
+    if not all(isinstance(point[index], RealRoot) for index in others):
+        return []
+    norm = univariate(_norm(polynomial, point, variable), variable)
+    if norm.degree() < 1:
+        return []
+    if norm.degree() == 1 and not others:
+        return [-norm[0] / norm[1]]
+    roots = [root for root, _ in isolate(norm)]
+    if not others:
+        return roots
+    return [root for root in roots if sign_at(polynomial, {**point, variable: root}) == 0]

@@ -1,0 +1,255 @@
+"""Rational functions: SymPy expressions outside, FLINT polynomials inside."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly_ctx
+
+from cas.algebra.polynomials import (
+    Polynomial,
+    coefficients,
+    irreducible_factors,
+    pseudo_remainder,
+)
+from cas.errors import Undecided
+
+
+@dataclass(frozen=True)
+class Quotient:
+    """A rational function in lowest terms, with a monic denominator."""
+
+    numerator: Polynomial
+    denominator: Polynomial
+
+    @staticmethod
+    def of(numerator: Polynomial, denominator: Polynomial) -> Quotient:
+        if denominator.is_zero():
+            raise ZeroDivisionError("a denominator vanishes identically")
+        if not denominator.is_constant():
+            common = numerator.gcd(denominator)
+            numerator, denominator = numerator / common, denominator / common
+        lead = denominator.leading_coefficient()
+        return Quotient(numerator / lead, denominator / lead)
+
+    def __add__(self, other: Quotient) -> Quotient:
+        if self.denominator == other.denominator:
+            return Quotient.of(self.numerator + other.numerator, self.denominator)
+        common = self.denominator.gcd(other.denominator)
+        mine, theirs = self.denominator / common, other.denominator / common
+        return Quotient.of(
+            self.numerator * theirs + other.numerator * mine, self.denominator * theirs
+        )
+
+    def __mul__(self, other: Quotient) -> Quotient:
+        return Quotient.of(self.numerator * other.numerator, self.denominator * other.denominator)
+
+    def __pow__(self, power: int) -> Quotient:
+        if power < 0:
+            return Quotient.of(self.denominator**-power, self.numerator**-power)
+        return Quotient(self.numerator**power, self.denominator**power)
+
+    def modulo(self, polynomial: Polynomial, variable: int) -> Quotient:
+        """The same function on the polynomial's zeros, of lower degree in the variable."""
+        if max(p.degrees()[variable] for p in (self.numerator, self.denominator)) < 1:
+            return self
+        lead = coefficients(polynomial, variable)[-1]
+        top, up = pseudo_remainder(self.numerator, polynomial, variable)
+        bottom, down = pseudo_remainder(self.denominator, polynomial, variable)
+        shared = min(up, down)
+        return Quotient.of(top * lead ** (down - shared), bottom * lead ** (up - shared))
+
+
+def generators_of(expressions: Iterable[sp.Basic]) -> list[sp.Expr]:
+    """The symbols, radicals and function values of which the expressions are rational functions."""
+    found: set[sp.Expr] = set()
+    seen: set[sp.Basic] = set()
+    pending = list(expressions)
+    while pending:
+        node = pending.pop()
+        if node in seen or node.is_Rational:
+            continue
+        seen.add(node)
+        if node.is_Add or node.is_Mul or not isinstance(node, sp.Expr):
+            pending.extend(node.args)
+        elif node.is_Pow and node.exp.is_Integer:
+            pending.append(node.base)
+        else:
+            found.add(_as_power(node)[0])
+    return sorted(found, key=lambda g: (not g.is_Symbol, str(g)))
+
+
+def _as_power(node: sp.Expr) -> tuple[sp.Expr, int]:
+    """b^(p/q) is the p-th power of the generator b^(1/q)."""
+    if node.is_Pow and node.exp.is_Rational:
+        return sp.Pow(node.base, sp.Rational(1, node.exp.q), evaluate=False), int(node.exp.p)
+    return node, 1
+
+
+class Ring:
+    """The rational functions of some generators, which are treated as independent.
+
+    >>> x, y = sp.symbols("x y")
+    >>> ring = Ring([x, y])
+    >>> ring.factored(ring.quotient(1 / x - x / y**2))
+    -(x - y)*(x + y)/(x*y**2)
+    """
+
+    def __init__(self, generators: Sequence[sp.Expr]) -> None:
+        self.generators = tuple(generators)
+        self.context = fmpq_mpoly_ctx.get(("z", max(len(self.generators), 1)), "lex")
+        self.one = self.context.constant(1)
+        self._known = {
+            generator: Quotient(self.context.gen(index), self.one)
+            for index, generator in enumerate(self.generators)
+        }
+
+    @classmethod
+    def of(cls, *expressions: sp.Basic) -> Ring:
+        return cls(generators_of(expressions))
+
+    def index(self, generator: sp.Expr) -> int:
+        return self.generators.index(generator)
+
+    def quotient(self, expression: sp.Expr) -> Quotient:
+        known = self._known.get(expression)
+        if known is None:
+            known = self._known[expression] = self._convert(expression)
+        return known
+
+    def polynomial(self, expression: sp.Expr) -> Polynomial:
+        """The numerator, which is the expression itself if that is a polynomial."""
+        return self.quotient(expression).numerator
+
+    def _convert(self, node: sp.Expr) -> Quotient:
+        if node.is_Rational:
+            return Quotient(self.context.constant(fmpq(node.p, node.q)), self.one)
+        if node.is_Add or node.is_Mul:
+            parts = [self.quotient(argument) for argument in node.args]
+            while len(parts) > 1:  # pairwise, so that long sums stay near-linear in cost
+                pairs = zip(parts[::2], parts[1::2], strict=False)
+                odd = parts[-1:] if len(parts) % 2 else []
+                parts = [a + b if node.is_Add else a * b for a, b in pairs] + odd
+            return parts[0]
+        if node.is_Pow and node.exp.is_Integer:
+            return self.quotient(node.base) ** int(node.exp)
+        generator, power = _as_power(node)
+        return self._known[generator] ** power
+
+    def expression(self, polynomial: Polynomial) -> sp.Expr:
+        """The polynomial, expanded."""
+        return sp.Add(
+            *(
+                sp.Mul(
+                    rational(value),
+                    *(g ** int(k) for g, k in zip(self.generators, powers, strict=False) if k),
+                )
+                for powers, value in polynomial.terms()
+            )
+        )
+
+    def factored(self, quotient: Quotient) -> sp.Expr:
+        top, above = irreducible_factors(quotient.numerator)
+        bottom, below = irreducible_factors(quotient.denominator)
+        powers = [self.expression(p) ** int(k) for p, k in above]
+        powers += [self.expression(p) ** -int(k) for p, k in below]
+        constant, rest = rational(top / bottom), sp.Mul(*powers)
+        if rest.is_Add and abs(constant) != 1:
+            return sp.Mul(constant, rest, evaluate=False)  # SymPy would multiply it out
+        return constant * rest
+
+
+def rational(value: Any) -> sp.Rational:
+    """An `fmpq` as a SymPy number."""
+    return sp.Rational(int(value.p), int(value.q))
+
+
+def factor(value: Any) -> Any:
+    """An expression, or each entry of a matrix, in lowest terms and factored over the rationals."""
+    if isinstance(value, sp.MatrixBase):
+        return value.applyfunc(factor)
+    value = sp.S(value) if isinstance(value, int) else value
+    ring = Ring.of(value)
+    return ring.factored(ring.quotient(value))
+
+
+def numerator_denominator(expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Coprime and expanded."""
+    ring = Ring.of(expression)
+    quotient = ring.quotient(expression)
+    return ring.expression(quotient.numerator), ring.expression(quotient.denominator)
+
+
+def cancel(expression: sp.Expr) -> sp.Expr:
+    """One expanded polynomial over another, in lowest terms."""
+    numerator, denominator = numerator_denominator(expression)
+    return numerator / denominator
+
+
+def factors(expression: sp.Expr) -> list[tuple[sp.Expr, int]]:
+    """The numerator's irreducible factors, with their multiplicities."""
+    ring = Ring.of(expression)
+    found = irreducible_factors(ring.polynomial(expression))[1]
+    return [(ring.expression(polynomial), int(power)) for polynomial, power in found]
+
+
+def is_zero(expression: sp.Expr) -> bool:
+    """Whether it cancels to 0. Relations between radicals are `Domain.vanishes`'s business."""
+    return bool(Ring.of(expression).polynomial(expression).is_zero())
+
+
+def coefficient_list(expression: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
+    """The factored coefficients of a polynomial in the symbol, the constant one first.
+
+    >>> x, a = sp.symbols("x a")
+    >>> coefficient_list((x - a) ** 2 / a, x)
+    [a, -2, 1/a]
+    """
+    ring = Ring.of(expression, symbol)
+    quotient, index = ring.quotient(expression), ring.index(symbol)
+    hidden = any(g != symbol and g.has(symbol) for g in ring.generators)
+    if hidden or quotient.denominator.degrees()[index] > 0:
+        raise Undecided(f"the expression is not a polynomial in {symbol}")
+    return [
+        ring.factored(Quotient.of(term, quotient.denominator))
+        for term in coefficients(quotient.numerator, index)
+    ]
+
+
+def solve_linear(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The symbol's value at the zero of the one factor that holds it, which must be linear."""
+    holding = [polynomial for polynomial, _ in factors(expression) if polynomial.has(symbol)]
+    terms = coefficient_list(sp.Mul(*holding), symbol)
+    if len(terms) != 2:
+        raise Undecided(f"the equation is not linear in {symbol}")
+    return factor(-terms[0] / terms[1])
+
+
+def reduce_modulo(expression: sp.Expr, polynomial: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The expression at a root of the polynomial, with the symbol's degree lowered.
+
+    >>> x, a = sp.symbols("x a")
+    >>> reduce_modulo(x**3, x**2 - a, x)
+    a*x
+    """
+    ring = Ring.of(expression, polynomial, symbol)
+    reduced = ring.quotient(expression).modulo(ring.polynomial(polynomial), ring.index(symbol))
+    return ring.factored(reduced)
+
+
+def resultant(first: sp.Expr, second: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The resultant of the two numerators, expanded."""
+    ring = Ring.of(first, second, symbol)
+    one, other = ring.polynomial(first), ring.polynomial(second)
+    return ring.expression(one.resultant(other, ring.index(symbol)))
+
+
+def discriminant(polynomial: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The discriminant of a polynomial in the symbol, whose coefficients may be fractions."""
+    ring = Ring.of(polynomial, symbol)
+    quotient, index = ring.quotient(polynomial), ring.index(symbol)
+    scale = quotient.denominator ** (2 * int(quotient.numerator.degrees()[index]) - 2)
+    return ring.factored(Quotient.of(quotient.numerator.discriminant(index), scale))

@@ -1,0 +1,118 @@
+"""Real algebraic numbers, isolated and enclosed by Arb."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
+
+from cas.algebra.rational import rational
+
+
+class RealRoot(sp.AtomicExpr):
+    """The real root of an irreducible integer polynomial that has `index` real roots below it.
+
+    It is a SymPy number, and prints as the `CRootOf` that equals it.
+    """
+
+    __slots__ = ("coefficients", "index")
+    is_number = is_real = is_algebraic = is_commutative = True
+    is_rational = is_zero = False
+    coefficients: tuple[int, ...]
+    index: int
+
+    def __new__(cls, coefficients: tuple[int, ...], index: int) -> RealRoot:
+        root = super().__new__(cls)
+        root.coefficients, root.index = coefficients, index
+        return root
+
+    def __getnewargs__(self) -> tuple[tuple[int, ...], int]:
+        return self.coefficients, self.index
+
+    def _hashable_content(self) -> tuple[tuple[int, ...], int]:
+        return self.coefficients, self.index
+
+    def enclosure(self, bits: int) -> arb:
+        return _real_enclosures(self.coefficients, 1 << max(bits - 1, 63).bit_length())[self.index]
+
+    def polynomial(self, symbol: sp.Symbol) -> sp.Expr:
+        return sp.Add(*(value * symbol**power for power, value in enumerate(self.coefficients)))
+
+    def isolating_interval(self) -> tuple[sp.Rational, sp.Rational]:
+        """Short rational bounds between which the polynomial has no other real root."""
+        balls = _real_enclosures(self.coefficients, 64)
+        centres = [exact_midpoint(ball) for ball in balls]
+        centre = centres.pop(self.index)
+        gap = min([abs(centre - other) for other in centres] + [abs(centre)])
+        step = fmpq(1)
+        while 4 * step > gap:
+            step /= 2
+        nearest = (centre / step).floor() * step
+        return rational(nearest - step), rational(nearest + 2 * step)
+
+    def _eval_evalf(self, bits: int) -> sp.Float:
+        return sp.Float._new(to_mpf(self.enclosure(bits + 8))._mpf_, bits)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"CRootOf({printer._print(self.polynomial(sp.Symbol('z')))}, {self.index})"
+
+    def _latex(self, printer: Any) -> str:
+        return mpmath.nstr(to_mpf(self.enclosure(64)), 12, min_fixed=-40, max_fixed=40) + r"\ldots"
+
+
+def exact_midpoint(ball: arb) -> fmpq:
+    mantissa, exponent = ball.mid().man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+def to_mpf(ball: arb) -> mpmath.mpf:
+    """The ball's midpoint, not rounded."""
+    mantissa, exponent = ball.mid().man_exp()
+    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
+
+
+@lru_cache(maxsize=4096)
+def _real_enclosures(coefficients: tuple[int, ...], bits: int) -> list[arb]:
+    # Arb returns the real roots first, in ascending order, with an imaginary part of exactly 0.
+    with ctx.workprec(bits):
+        roots = fmpz_poly(list(coefficients)).complex_roots()
+        return [root.real for root, _ in roots if root.imag.is_zero()]
+
+
+def isolate(polynomial: fmpq_poly) -> list[tuple[Any, int]]:
+    """The real roots, ascending, each an `fmpq` or a `RealRoot`, with their multiplicities."""
+    roots: list[tuple[Any, int]] = []
+    for factor, multiplicity in polynomial.numer().factor()[1]:
+        terms = tuple(int(value) for value in factor.coeffs())
+        if len(terms) == 2:
+            roots.append((fmpq(-terms[0], terms[1]), multiplicity))
+        else:
+            count = len(_real_enclosures(terms, 64))
+            roots += [(RealRoot(terms, index), multiplicity) for index in range(count)]
+    bits = 64
+    while True:
+        with ctx.workprec(bits):
+            balls = [enclosure(root, bits) for root, _ in roots]
+            order = sorted(range(len(roots)), key=lambda index: exact_midpoint(balls[index]))
+            if all(balls[a] < balls[b] for a, b in pairwise(order)):
+                return [roots[index] for index in order]
+        bits *= 2
+
+
+def enclosure(value: Any, bits: int) -> arb:
+    """A ball round an `fmpq` or anything with an `enclosure` method, at the current precision."""
+    return arb(value) if isinstance(value, fmpq) else value.enclosure(bits)
+
+
+def in_radicals(value: Any) -> sp.Expr:
+    """An `fmpq` or `RealRoot` as a SymPy number, written with a square root if it is quadratic."""
+    if isinstance(value, fmpq):
+        return rational(value)
+    if len(value.coefficients) != 3 or max(map(abs, value.coefficients)) > 10**12:
+        return value
+    c, b, a = value.coefficients
+    return (-b + (2 * value.index - 1) * sp.sqrt(b * b - 4 * a * c)) / (2 * a)

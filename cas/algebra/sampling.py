@@ -1,0 +1,198 @@
+"""A reproducible stream of exact points of a region, the simplest first."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from cas.algebra.formulas import (
+    NEGATIVE,
+    NONNEGATIVE,
+    ZERO,
+    Atom,
+    Formula,
+    conjuncts,
+    holds_at,
+    join,
+)
+from cas.algebra.points import Coordinates, Transcendental, roots_at, sign_at
+from cas.algebra.polynomials import Polynomial, variables
+from cas.algebra.region import Region
+from cas.algebra.roots import exact_midpoint, in_radicals
+from cas.algebra.solver import solve
+from cas.algebra.triangular import Chart
+
+_SIMPLE = [(1, 2), (1, 1), (2, 1), (1, 4), (1, 5), (1, 10), (3, 1), (3, 10), (2, 5), (3, 4)]
+_SIMPLE += [(1, 20), (3, 5), (3, 2), (5, 1), (4, 1), (1, 8), (10, 1), (4, 5), (1, 100), (3, 20)]
+_TRIES_BEFORE_THE_SOLVER = 400
+
+
+class Sampler:
+    """Draws values for the free variables and solves the region's equations for the rest.
+
+    Once it has points, half of its draws change a coordinate or two of an earlier one, which
+    finds its way about a thin region. With `generic`, values are unlikely to be special ones.
+    """
+
+    def __init__(self, region: Region, generic: bool = False) -> None:
+        self._region, self._generic = region, generic
+        self._random = random.Random(0)
+        self._tries = 0
+        self._found: list[tuple[int, Chart, dict[int, Any]]] = []
+        self._seen: set[str] = set()
+        self._opaque = region.opaque
+        parts = conjuncts(region.formula)
+        self._inequalities = join(
+            True, [p for p in parts if not (isinstance(p, Atom) and p.signs == ZERO)]
+        )
+
+    def points(self, tries: int) -> Iterator[Coordinates]:
+        """The points among the first so many draws, without the variables solved for."""
+        index = 0
+        while True:
+            while index < len(self._found) and self._found[index][0] <= tries:
+                yield self._found[index][2]
+                index += 1
+            if self._tries >= tries or not self._region.charts:
+                return
+            self._draw()
+
+    def completed(self, point: Coordinates) -> dict[int, Any] | None:
+        """The point with every variable, the transcendental ones recomputed from the others."""
+        solved = dict(self._region.solved)
+        known = {
+            index: point.get(index, fmpq(1))
+            for index in range(len(self._region.ring.generators))
+            if index not in solved and index not in self._opaque
+        }
+        for whole in _extensions(known, self._region.solved, self._opaque):
+            at = self.named(whole)
+            generators = self._region.ring.generators
+            return whole | {i: Transcendental(generators[i], at) for i in self._opaque}
+        return None
+
+    def rounded(self, point: Coordinates, formula: Formula) -> Coordinates:
+        """A point near this one with shorter decimals, at which the formula still holds."""
+        region = self._region
+        if self._opaque:
+            return point
+        chart = next((c for c in region.charts if _on(c, point)), None)
+        if chart is None:
+            return point
+        for index in self._free(chart):
+            for value in _roundings(point.get(index, fmpq(1))):
+                free = {i: point.get(i, fmpq(1)) for i in self._free(chart)} | {index: value}
+                options = _extensions(free, chart.steps, ())
+                both = join(True, [formula, region.formula])
+                if better := next((o for o in options if holds_at(both, o)), None):
+                    point = better
+                    break
+        return point
+
+    def named(self, point: Coordinates) -> dict[sp.Symbol, sp.Expr]:
+        generators = enumerate(self._region.ring.generators)
+        return {g: in_radicals(point[index]) for index, g in generators if g.is_Symbol}
+
+    def _draw(self) -> None:
+        self._tries += 1
+        charts = self._region.charts
+        if self._tries == _TRIES_BEFORE_THE_SOLVER and not self._found:
+            self._ask_solver()
+            return
+        if self._found and self._random.random() < 0.5:
+            _, chart, earlier = self._random.choice(self._found)
+            point = {index: earlier[index] for index in self._free(chart)}
+            for index in self._random.sample(sorted(point), min(len(point), 1 + self._tries % 2)):
+                point[index] = self._nearby(index, point[index])
+        else:
+            chart = charts[0] if self._tries % 4 else self._random.choice(charts)
+            point = {index: self._value(index) for index in self._free(chart)}
+        key = f"{charts.index(chart)}{list(point.values())}"
+        if key in self._seen:
+            return
+        self._seen.add(key)
+        ready = [p for p in conjuncts(self._inequalities) if _settled_by(p, point)]
+        if all(holds_at(part, point) for part in ready):
+            for whole in _extensions(point, chart.steps, self._opaque):
+                self._consider(chart, whole)
+
+    def _ask_solver(self) -> None:
+        point = solve(self._region.formula)
+        if isinstance(point, dict):
+            chart = self._region.charts[0]
+            self._consider(chart, {index: fmpq(1) for index in self._free(chart)} | point)
+
+    def _consider(self, chart: Chart, point: dict[int, Any]) -> None:
+        whole = self.completed(point) if self._opaque else point
+        if whole is None or not holds_at(self._inequalities, whole):
+            return
+        # Where a pivot vanishes, a chart's equations are weaker than the region's.
+        if not chart.pivots or holds_at(self._region.formula, whole):
+            self._found.append((self._tries, chart, whole))
+
+    def _free(self, chart: Chart) -> list[int]:
+        bound = {variable for variable, _ in (*self._region.solved, *chart.steps)}
+        indices = range(len(self._region.ring.generators))
+        return [index for index in indices if index not in bound and index not in self._opaque]
+
+    def _value(self, index: int) -> fmpq:
+        draw = self._random
+        if self._generic:
+            value = fmpq(draw.randrange(101, 998), 1009) * fmpq(10) ** draw.choice((0, 0, 0, -1, 1))
+        elif self._tries < 40 or draw.random() < 0.4:
+            value = fmpq(*draw.choice(_SIMPLE[: 6 + self._tries // 2]))
+        else:
+            spread = 1 if self._tries < 200 else draw.choice((1, 2, 4))
+            value = draw.randrange(1, 100) * fmpq(10) ** (draw.randint(-spread, spread) - 2)
+        signs = self._region.facts.variable_signs[index]
+        if signs <= NONNEGATIVE:
+            return value
+        return -value if signs <= NEGATIVE | ZERO or draw.random() < 0.4 else value
+
+    def _nearby(self, index: int, value: Any) -> fmpq:
+        if self._random.random() < 0.5 or not isinstance(value, fmpq) or value == 0:
+            return self._value(index)
+        digits = self._random.choice((3, 5) if self._generic else (1, 2, 2, 3, 5))
+        moved = (
+            Decimal(int(value.p))
+            / int(value.q)
+            * (1 + Decimal(self._random.uniform(-9, 9)) / 10**digits)
+        )
+        return fmpq(*Decimal(f"{moved:.{digits}e}").as_integer_ratio())
+
+
+def _on(chart: Chart, point: Coordinates) -> bool:
+    return all(sign_at(polynomial, point) == 0 for _, polynomial in chart.steps)
+
+
+def _roundings(value: Any) -> Iterator[fmpq]:
+    rational = isinstance(value, fmpq)
+    middle = value if rational else exact_midpoint(value.enclosure(64))
+    for digits in range(6):
+        near = fmpq(
+            *Decimal(f"{Decimal(int(middle.p)) / int(middle.q):.{digits}e}").as_integer_ratio()
+        )
+        if rational and near.height_bits() >= value.height_bits():
+            return
+        yield near
+
+
+def _settled_by(part: Any, point: Coordinates) -> bool:
+    return isinstance(part, Atom) and all(index in point for index in variables(part.polynomial))
+
+
+def _extensions(
+    point: dict[int, Any], steps: Sequence[tuple[int, Polynomial]], opaque: Sequence[int]
+) -> Iterator[dict[int, Any]]:
+    if not steps:
+        yield point
+        return
+    variable, polynomial = steps[-1]
+    if not set(opaque) & set(variables(polynomial)):
+        for root in roots_at(polynomial, variable, point):
+            yield from _extensions({**point, variable: root}, steps[:-1], opaque)

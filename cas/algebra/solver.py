@@ -1,0 +1,76 @@
+"""Deciding a formula over the reals with z3."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from cas.algebra.formulas import NONZERO, RELATIONS, Atom, Formula, atoms
+from cas.algebra.polynomials import Polynomial, variables
+from cas.algebra.roots import enclosure, exact_midpoint, isolate
+
+# z3's own count of steps, not a time, bounds each attempt: a verdict must not depend on the
+# machine's speed. The order of the variables matters most, so a failure is retried with another.
+_ATTEMPTS = ((None, 400_000), (1, 400_000), (2, 400_000), (3, 400_000), (None, 4_000_000))
+_OPERATORS = {signs: name.replace("==", "=") for name, signs in RELATIONS.items()}
+
+
+def solve(formula: Formula, thorough: bool = True) -> dict[int, Any] | bool | None:
+    """A point at which the formula holds; False if there is none; None if z3 gave up."""
+    if isinstance(formula, bool):
+        return {} if formula else False
+    import z3
+
+    used = sorted({index for atom in atoms(formula) for index in variables(atom.polynomial)})
+    declarations = "".join(f"(declare-const z{index} Real)" for index in used)
+    problem = f"{declarations}(assert {_formula(formula)})"
+    for seed, steps in _ATTEMPTS if thorough else _ATTEMPTS[:1]:
+        context = z3.Context()
+        tactic = z3.Tactic("qfnra-nlsat", context)
+        if seed is not None:
+            tactic = z3.With(tactic, shuffle_vars=True, seed=seed)
+        solver = tactic.solver()
+        solver.set("rlimit", steps)
+        solver.set("ctrl_c", False)
+        solver.from_string(problem)
+        answer = solver.check()
+        if answer == z3.unsat:
+            return False
+        if answer == z3.sat:
+            model = solver.model()
+            return {i: _number(model.eval(z3.Real(f"z{i}", context), True)) for i in used}
+    return None
+
+
+def _number(value: Any) -> Any:
+    if not hasattr(value, "poly"):
+        return fmpq(value.numerator_as_long(), value.denominator_as_long())
+    near = _number(value.approx(150))
+    roots = [root for root, _ in isolate(fmpq_poly([_number(term) for term in value.poly()]))]
+
+    def distance(root: Any) -> fmpq:
+        return abs(
+            (root if isinstance(root, fmpq) else exact_midpoint(enclosure(root, 512))) - near
+        )
+
+    return min(roots, key=distance)
+
+
+def _formula(formula: Formula) -> str:
+    if isinstance(formula, bool):
+        return str(formula).lower()
+    if isinstance(formula, Atom):
+        if formula.signs == NONZERO:
+            return f"(not (= {_polynomial(formula.polynomial)} 0))"
+        return f"({_OPERATORS[formula.signs]} {_polynomial(formula.polynomial)} 0)"
+    return f"({'and' if formula.every else 'or'} {' '.join(map(_formula, formula.parts))})"
+
+
+def _polynomial(polynomial: Polynomial) -> str:
+    terms = []
+    for powers, value in polynomial.terms():
+        number = f"(/ {abs(value.p)} {value.q})"
+        factors = "".join(f" z{index}" * int(power) for index, power in enumerate(powers))
+        terms.append(f"(* {number if value > 0 else f'(- {number})'} 1{factors})")
+    return f"(+ 0 {' '.join(terms)})"

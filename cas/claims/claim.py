@@ -1,0 +1,162 @@
+"""What all kinds of claim share: reading the printed text, and tracing an error to its start."""
+
+from __future__ import annotations
+
+import inspect
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import sympy as sp
+
+from cas.algebra.crosscheck import Check, recorded
+from cas.algebra.domain import Domain
+from cas.claims.results import Result, Verdict
+from cas.errors import NotationError, Undecided
+from cas.notation.reader import Notation
+
+_WRONG = (Verdict.REFUTED, Verdict.RESCALED, Verdict.IMPRECISE)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Claim:
+    """A printed result beside a derived one, not yet judged.
+
+    `derived` may be a function, which then runs under the claim's time limit. If it has
+    parameters, it gets the values of `uses`: first the true ones and then, to see whether an error
+    is only inherited, the printed ones.
+    """
+
+    kind: ClassVar[str] = "statement"
+
+    id: str
+    where: str
+    label: str
+    printed: str | None = None
+    derived: Any = None
+    notation: Notation = field(default_factory=Notation)
+    domain: Domain = field(default_factory=Domain)
+    uses: tuple[Claim, ...] = ()
+    defines: str | None = None
+    """The name by which later printed text refers to this result."""
+    named: tuple[Claim, ...] = ()
+    """The earlier claims that define a name."""
+    note: str | None = None
+    single_source: bool = False
+    checks: tuple[Check, ...] = ()
+    file: str | None = None
+    line: int | None = None
+
+    def judge(self) -> Result:
+        with recorded() as checks:
+            try:
+                result = self._judge()
+            except Undecided as reason:
+                known = self.__dict__.get("derived_value")
+                result = self.result(Verdict.UNDECIDED, reason=str(reason), derived=known)
+        earlier = self.checks if result.derived is not None else ()
+        return replace(result, checks=tuple(dict.fromkeys((*earlier, *result.checks, *checks))))
+
+    def result(self, verdict: Verdict, **findings: Any) -> Result:
+        """A result for this claim; `findings` are the fields that judging it fills in."""
+        shared = ("id", "where", "label", "kind", "note", "single_source", "file", "line")
+        known = {name: getattr(self, name) for name in shared} | {"printed": self.shown()}
+        return Result(verdict=verdict, **(known | findings))
+
+    def shown(self) -> str | None:
+        """The printed side as the report gives it."""
+        return self.printed
+
+    def reprinted(self, text: str) -> Self:
+        """The same claim, had the source printed this instead."""
+        other = replace(self, printed=text)
+        if "derived_value" in self.__dict__:
+            other.__dict__["derived_value"] = self.derived_value
+        return other
+
+    @cached_property
+    def derived_value(self) -> Any:
+        return self._derive([claim.derived_value for claim in self.uses])
+
+    @cached_property
+    def printed_value(self) -> Any:
+        """What the source's text comes to when every name in it means what the source printed."""
+        return self.read(self._reading(self._suspects))
+
+    def read(self, notation: Notation) -> Any:
+        return None if self.printed is None else notation.read(self.printed)
+
+    def compare(self, printed: Any, derived: Any) -> Result:
+        """The verdict on two values, with its witness and diagnosis."""
+        raise NotImplementedError
+
+    def agrees(self, printed: Any, derived: Any) -> bool:
+        """Whether the verdict would be `confirmed`."""
+        return self.compare(printed, derived).verdict is Verdict.CONFIRMED
+
+    def _judge(self) -> Result:
+        derived = self.derived_value
+        try:
+            result = self.compare(self.read(self._reading(self.uses)), derived)
+        except NotationError as error:
+            return self.result(Verdict.UNREADABLE, derived=derived, reason=str(error))
+        return replace(result, follows_from=self._origins()) if result.verdict in _WRONG else result
+
+    def _derive(self, values: list[Any]) -> Any:
+        if not callable(self.derived) or isinstance(self.derived, sp.Basic):
+            return self.derived
+        return self.derived(*values) if self._takes_values else self.derived()
+
+    @cached_property
+    def _takes_values(self) -> bool:
+        if not self.uses or not callable(self.derived) or isinstance(self.derived, sp.Basic):
+            return False
+        parameters = inspect.signature(self.derived).parameters.values()
+        return any(parameter.default is parameter.empty for parameter in parameters)
+
+    def _reading(self, as_printed: tuple[Claim, ...]) -> Notation:
+        notation = self.notation
+        for claim in as_printed:
+            if claim.defines:
+                notation = notation.define(claim.defines, claim.printed_value)
+        return notation
+
+    @cached_property
+    def _suspects(self) -> tuple[Claim, ...]:
+        """The earlier claims that this one is built on, or whose names it prints."""
+        mentioned = [claim for claim in self.named if self._mentions(claim)]
+        return tuple(dict.fromkeys((*self.uses, *mentioned)))
+
+    def _mentions(self, claim: Claim) -> bool:
+        if claim.defines is None or isinstance(
+            claim.derived_value, sp.logic.boolalg.BooleanFunction
+        ):
+            return False
+        value, marker = claim.derived_value, sp.Dummy()
+        marked = value.applyfunc(lambda _: marker) if isinstance(value, sp.MatrixBase) else marker
+        read = self.read(self.notation.define(claim.defines, marked))
+        return isinstance(read, sp.Basic) and read.has(marker)
+
+    def _origins(self) -> tuple[str, ...]:
+        """The earlier errors given which this result is right."""
+        try:
+            wrong = [c for c in self._suspects if not c.agrees(c.printed_value, c.derived_value)]
+            if not wrong:
+                return ()
+            pairs = [(self.read(self.notation), self.derived_value)]
+            pairs.append((self.printed_value, self.derived_value))
+            if self._takes_values:
+                pairs.append(
+                    (self.printed_value, self._derive([c.printed_value for c in self.uses]))
+                )
+            if not any(self.agrees(*pair) for pair in pairs):
+                return ()
+        except (NotationError, Undecided):
+            return ()
+        return tuple(dict.fromkeys(name for c in wrong for name in c._origins() or (c.id,)))
+
+    def bearing_on(self, *values: Any) -> Domain:
+        """The part of the domain that concerns these values. Nothing is judged on an empty one."""
+        if self.domain.exists().truth is not True:
+            raise Undecided("no point was found that satisfies all the hypotheses")
+        return self.domain.about(symbol for value in values for symbol in value.free_symbols)

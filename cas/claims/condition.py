@@ -1,0 +1,173 @@
+"""A printed condition against the derived one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, ClassVar, Literal, TypeAlias
+
+import mpmath
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from cas.algebra.conditions import simplify_condition
+from cas.algebra.crosscheck import DIGITS, Check, record
+from cas.algebra.domain import Decision, Domain
+from cas.algebra.numbers import Point, holds_at_point
+from cas.algebra.numeric import truth_value
+from cas.claims.claim import Claim
+from cas.claims.results import Evidence, Result, Verdict, Witness
+from cas.errors import CheckFailed, InputError, NotationError, Undecided
+from cas.notation.printing import to_latex
+from cas.notation.reader import Notation
+
+Logic: TypeAlias = Literal["iff", "if", "only if"]
+ARROWS = {"iff": r"\iff", "if": r"\Leftarrow", "only if": r"\Rightarrow"}
+REVERSED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
+_STRICTNESS = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
+_SAMPLES = 6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ConditionClaim(Claim):
+    """The derived condition holds if, only if, or if and only if the printed one does.
+
+    With nothing printed, the claim is that the derived condition holds on the whole domain.
+    """
+
+    kind: ClassVar[str] = "condition"
+    logic: Logic = "iff"
+
+    def __post_init__(self) -> None:
+        if self.logic not in ARROWS:
+            raise InputError(f"logic={self.logic!r} is not known", 'use "iff", "if" or "only if"')
+
+    def shown(self) -> str | None:
+        if self.printed is None or self.logic == "iff":
+            return self.printed
+        return rf"\text{{{self.logic} }} {self.printed}"
+
+    def read(self, notation: Notation) -> Boolean:
+        printed = sp.true if self.printed is None else notation.read(self.printed)
+        if not isinstance(printed, Boolean) or printed.is_Symbol:
+            raise NotationError("the printed text is a formula, where a condition was expected")
+        return printed
+
+    def truth(self, derived: Any) -> Boolean:
+        if not isinstance(derived, Boolean | bool) or isinstance(derived, sp.Symbol):
+            raise InputError(f"{derived} is not a condition", "write a relation, as x > 0")
+        return sp.S(derived)
+
+    def agrees(self, printed: Any, derived: Any) -> bool:
+        return self._counterexample(printed, self.truth(derived), self.domain).truth is False
+
+    def compare(self, printed: Any, derived: Any) -> Result:
+        truth = self.truth(derived)
+        domain = self.bearing_on(printed, truth)
+        sides = [r.lhs - r.rhs for r in _relations(printed, truth)]
+        if sides and next(domain.points(*sides), None) is None:
+            raise Undecided("no point of the domain was found at which the conditions have meaning")
+        decision = self._counterexample(printed, truth, domain)
+        if decision.truth is None:
+            raise Undecided("no counterexample was found, and the solver did not finish a proof")
+        shown = simplify_condition(truth, domain) if decision.truth or self.printed else truth
+        base = self.result(
+            Verdict.CONFIRMED, evidence=Evidence.EXACT, derived=shown, domain=domain.conditions
+        )
+        if decision.witness is not None:
+            return self._refuted(base, printed, truth, decision.witness, domain)
+        if self.logic == "if" and domain.exists(printed).truth is not True:
+            raise Undecided("no point was found that satisfies the printed hypothesis")
+        for point in islice(domain.points(*sides), _SAMPLES):
+            if self._fails(*(_numerically(side, point) for side in (printed, truth))):
+                raise CheckFailed(f"{self.id} was proved, but mpmath finds it false at {point}")
+            record(Check("evaluating the conditions at sample points", DIGITS))
+        return base
+
+    def _fails(self, printed: bool | None, derived: bool | None) -> bool:
+        if printed is None or derived is None or printed == derived:
+            return False
+        return self.logic == "iff" or printed == (self.logic == "if")
+
+    def _counterexample(
+        self, printed: Boolean, truth: Boolean, domain: Domain, thorough: bool = True
+    ) -> Decision:
+        directions = {"if": (printed, ~truth), "only if": (~printed, truth)}
+        decisions = []
+        for name, pair in directions.items():
+            if self.logic in (name, "iff"):
+                decisions.append(domain.exists(sp.And(*pair), thorough))
+                if decisions[-1].truth:
+                    return decisions[-1]
+        return Decision(False if all(d.truth is False for d in decisions) else None)
+
+    def _refuted(
+        self, base: Result, printed: Boolean, truth: Boolean, point: Point, domain: Domain
+    ) -> Result:
+        point = domain.extended(point, printed, truth)
+        says, is_ = (holds_at_point(side, point) for side in (printed, truth))
+        if says is None or is_ is None:
+            raise Undecided("the conditions differ only where one of them has no meaning")
+        second = [_numerically(side, point) for side in (printed, truth)]
+        if not self._fails(says, is_) or second[0] == (not says) or second[1] == (not is_):
+            raise CheckFailed(f"the counterexample to {self.id} at {point} does not stand up")
+        record(Check("evaluating the conditions at the witness", DIGITS))
+        diagnosis, reversed_ = self._diagnosis(printed, truth, domain, says)
+        return replace(
+            base,
+            verdict=Verdict.REFUTED,
+            witness=Witness(point, str(says), str(is_)),
+            diagnosis=diagnosis,
+            sign_discrepancy=reversed_,
+            correction=to_latex(base.derived),
+        )
+
+    def _diagnosis(
+        self, printed: Boolean, truth: Boolean, domain: Domain, says: bool
+    ) -> tuple[str, bool]:
+        if self.printed is None:
+            if domain.exists(truth, thorough=False).truth is False:
+                return "It holds nowhere on the domain.", False
+            return "It holds on part of the domain only.", False
+        for edited, sentence, reversed_ in _edits(printed):
+            if self._counterexample(edited, truth, domain, thorough=False).truth is False:
+                if domain.exists(edited, thorough=False).truth:
+                    return sentence, reversed_
+        if self.logic == "iff" and says:
+            converse = domain.exists(~printed & truth, thorough=False).truth
+            if converse is not None:
+                but = "neither necessary nor" if converse else "necessary but not"
+                return f"The condition is {but} sufficient.", False
+        if says:
+            return "The condition is not sufficient.", False
+        enough = self.logic == "iff" and domain.exists(printed & ~truth).truth is False
+        return f"The condition is {'sufficient but ' if enough else ''}not necessary.", False
+
+
+def _relations(*conditions: Boolean) -> list[Boolean]:
+    return sorted({r for c in conditions for r in c.atoms(Relational)}, key=sp.default_sort_key)
+
+
+def _edits(printed: Boolean) -> Iterator[tuple[Boolean, str, bool]]:
+    """The printed condition with an inequality turned round, or made strict or weak."""
+    sided = [r for r in _relations(printed) if r.rel_op in REVERSED]
+
+    def changed(relations: list[Boolean], table: dict[str, str]) -> Boolean:
+        swaps = {r: sp.Rel(r.lhs, r.rhs, table[r.rel_op], evaluate=False) for r in relations}
+        return printed.xreplace(swaps)
+
+    for table in (REVERSED, _STRICTNESS):
+        what = "is reversed" if table is REVERSED else "is wrong in the case of equality"
+        for index, relation in enumerate(sided):
+            short = len(sided) > 1 and len(to_latex(relation)) < 120
+            name = f" ${to_latex(relation)}$" if short else ""
+            yield changed([sided[index]], table), f"The inequality{name} {what}.", table is REVERSED
+        if len(sided) > 1:
+            yield changed(sided, table), f"Each inequality {what}.", table is REVERSED
+
+
+def _numerically(condition: Boolean, point: Point) -> bool | None:
+    with mpmath.workdps(2 * DIGITS):
+        return truth_value(condition, point)

@@ -1,0 +1,90 @@
+"""A derivation: one source's notation, domain and steps."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from cas.algebra.crosscheck import recorded
+from cas.algebra.domain import Domain
+from cas.claims.claim import Claim
+from cas.claims.step import Item, Step
+from cas.errors import InputError
+from cas.notation.reader import Notation
+
+Function = TypeVar("Function", bound=Callable[[Step], Any])
+
+
+@dataclass(frozen=True)
+class Script:
+    """A section's function, with what it starts from."""
+
+    key: str
+    title: str
+    function: Callable[[Step], Any]
+    notation: Notation | None = None
+    domain: Domain | None = None
+    beyond: bool = False
+    single_source: bool = False
+
+    def run(self, emit: Callable[[Item], None]) -> None:
+        with recorded() as checks:
+            self.function(
+                Step(self.key, emit, self.notation, self.domain, checks, self.single_source)
+            )
+
+    def claims(self) -> list[Claim]:
+        """The claims that it states, not judged."""
+        items: list[Item] = []
+        self.run(items.append)
+        return [item for item in items if isinstance(item, Claim)]
+
+
+class Derivation:
+    """The claims of one paper, in steps that run independently of each other.
+
+    `about` is prose for the first page. `single_source` marks every finding as resting on one
+    transcription of the source, unless a claim says otherwise.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        symbols: Iterable[sp.Symbol] = (),
+        domain: Domain | None = None,
+        about: str = "",
+        definitions: Mapping[str, Any] | None = None,
+        single_source: bool = False,
+    ) -> None:
+        self.title, self.about, self.single_source = title, about, single_source
+        self.domain = domain or Domain()
+        self.notation = Notation([*symbols, *self.domain.symbols])
+        for name, value in (definitions or {}).items():
+            value = self.notation.read(value) if isinstance(value, str) else value
+            self.notation = self.notation.define(name, value)
+        self._scripts: list[Script] = []
+
+    def step(self, key: str, title: str, beyond: bool = False) -> Callable[[Function], Function]:
+        """Decorates a function of a `Step`. The key begins the ids of its claims."""
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", key):
+            raise InputError(f"{key!r} cannot be a step's key", "use letters, digits and hyphens")
+        if any(script.key == key for script in self._scripts):
+            raise InputError(f"two steps have the key {key!r}", "give each its own")
+
+        def register(function: Function) -> Function:
+            function.key = key  # type: ignore[attr-defined]
+            self._scripts.append(
+                Script(key, title, function, self.notation, self.domain, beyond, self.single_source)
+            )
+            return function
+
+        return register
+
+    @property
+    def scripts(self) -> list[Script]:
+        """In order of file name, then of position in the file."""
+        return sorted(self._scripts, key=lambda script: script.function.__code__.co_filename)

@@ -1,0 +1,184 @@
+"""The smallest edit that turns a wrong formula into the right one.
+
+Edits are screened by their value at one generic point, and the first that passes is proved.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, reduce
+from itertools import accumulate, pairwise, product
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from cas.algebra.calculus import size
+from cas.algebra.crosscheck import Values
+from cas.algebra.domain import Domain
+from cas.algebra.numeric import evaluate
+from cas.algebra.rational import factor
+from cas.claims.terms import compare_terms
+from cas.notation.printing import to_latex
+from cas.notation.reader import Notation
+
+_LARGEST_TREE = 600
+_SHORT = 16
+
+Path = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class _Edit:
+    path: Path
+    old: sp.Expr
+    new: sp.Expr
+    sentence: str
+
+
+def diagnose(tree: sp.Expr, notation: Notation, derived: sp.Expr, domain: Domain) -> str:
+    """A sentence on how the printed tree, its names not expanded, differs from the derived."""
+    printed = notation.expand(tree)
+    if domain.vanishes(printed + derived).truth:
+        return "The sign of the whole expression is reversed."
+    if domain.vanishes(derived).truth:
+        return "The true value is zero."
+    if domain.vanishes(printed).truth:
+        return "The true value is not zero."
+    ratio, missing = factor(derived / printed), factor(derived - printed)
+    if size(tree) <= _LARGEST_TREE:
+        with mpmath.workdps(40):
+            edit = _search(tree, notation, derived, domain)
+        if edit is not None:
+            return edit.sentence.format(old=_quoted(edit.old), new=_quoted(edit.new))
+    if size(ratio) <= min(size(missing), size(derived) - 1, _SHORT):
+        return f"A factor ${to_latex(ratio)}$ is missing."
+    if size(missing) <= min(size(derived), _SHORT):
+        return f"The term ${to_latex(missing)}$ is missing."
+    terms = compare_terms(printed, derived)
+    differing = sum(differs for _, differs in terms.printed)
+    return (
+        f"No single slip explains it: {differing} of the {len(terms.printed)} printed terms"
+        " differ from the true ones once common factors are removed."
+    )
+
+
+def _quoted(node: sp.Expr) -> str:
+    if size(node) <= 2 * _SHORT:
+        return f"${to_latex(node)}$"
+    return f"${to_latex(min(node.args, key=size))} \\cdots$"
+
+
+def _search(tree: sp.Expr, notation: Notation, derived: sp.Expr, domain: Domain) -> _Edit | None:
+    printed = notation.expand(tree)
+    known = sorted(derived.free_symbols | printed.free_symbols, key=str)
+    point = next(domain.points(printed, derived, generic=True), None)
+    if point is None:
+        return None
+    screen = _Screen(tree, notation, {s: evaluate(number) for s, number in point.items()}, derived)
+    for edit in _edits(screen, sorted({*known, *tree.free_symbols}, key=str)):
+        repaired = notation.expand(_replaced(tree, edit.path, edit.new))
+        if domain.vanishes(repaired - derived).truth:
+            return edit
+    return None
+
+
+class _Screen:
+    """The value that a tree would have at a point if one of its nodes had another."""
+
+    def __init__(self, tree: sp.Expr, notation: Notation, at: Values, derived: sp.Expr) -> None:
+        self.tree, self.target = tree, evaluate(derived, at)
+        self.value = cache(lambda node: evaluate(notation.expand(node), at))
+
+    def outcome(self, path: Path, new: Any) -> Any:
+        lineage = list(accumulate(path, lambda node, index: node.args[index], initial=self.tree))
+        try:
+            for child, parent in pairwise(reversed(lineage)):
+                if parent.is_Add:
+                    new = self.value(parent) - self.value(child) + new
+                elif parent.is_Mul:
+                    new = self.value(parent) / self.value(child) * new
+                else:
+                    new = evaluate(parent, {a: self.value(a) for a in parent.args} | {child: new})
+        except (ValueError, ZeroDivisionError):
+            return mpmath.nan
+        return new
+
+    def repairs(self, path: Path, new: Any) -> bool:
+        return bool(abs(self.outcome(path, new) - self.target) <= 1e-30 * abs(self.target))
+
+    def multiplier(self, path: Path, node: sp.Expr) -> sp.Rational | None:
+        """A simple number by which to multiply the node, if the tree is linear in it."""
+        without = self.outcome(path, 0)
+        slope = self.value(self.tree) - without
+        needed = float((self.target - without) / slope) if slope else math.nan
+        return (
+            sp.Rational(Fraction(needed).limit_denominator(1000)) if math.isfinite(needed) else None
+        )
+
+
+def _nodes(
+    tree: sp.Expr, path: Path = (), term: bool = True
+) -> Iterator[tuple[Path, sp.Expr, bool]]:
+    """Each node, innermost first, and whether it is a whole term of a sum."""
+    if not isinstance(tree, AppliedUndef):
+        for index, child in enumerate(tree.args[:1] if tree.is_Pow else tree.args):
+            yield from _nodes(
+                child, (*path, index), bool(tree.is_Add or (tree.is_Pow and child.is_Mul))
+            )
+    yield path, tree, term
+
+
+def _edits(screen: _Screen, symbols: list[sp.Symbol]) -> Iterator[_Edit]:
+    """The edits that give the right value at the point, the most telling kinds first."""
+    nodes = [found for found in _nodes(screen.tree) if found[1] != 0]
+    terms = [(path, node) for path, node, term in nodes if term]
+    value = screen.value
+    for path, node in terms:
+        if screen.repairs(path, -value(node)):
+            yield _Edit(path, node, -node, "The term {old} has the wrong sign.")
+    for path, node, _ in nodes:
+        for other in symbols if node.is_Symbol else ():
+            if other != node and screen.repairs(path, value(other)):
+                yield _in_context(screen.tree, path, other)
+    for path, node in terms:
+        if path and screen.repairs(path, 0):
+            yield _Edit(path, node, sp.S.Zero, "The term {old} should not be there.")
+        times = screen.multiplier(path, node)
+        if times and screen.repairs(path, value(node) * value(times)):
+            yield _Edit(path, node, node * times, "A coefficient: {old} should be {new}.")
+    for path, node in terms:
+        own = [part.as_base_exp()[0] for part in sp.Mul.make_args(node) if not part.is_Rational]
+        for base, power in product(dict.fromkeys([*own, *symbols]), (1, -1, 2, -2)):
+            if value(base) and screen.repairs(path, value(node) * value(base) ** power):
+                new = node * base**power
+                kept = base in own and any(
+                    p.as_base_exp()[0] == base for p in sp.Mul.make_args(new)
+                )
+                what = (
+                    "An exponent"
+                    if kept
+                    else "A stray factor"
+                    if base in own
+                    else "A missing factor"
+                )
+                yield _Edit(path, node, new, what + ": {old} should be {new}.")
+
+
+def _in_context(tree: sp.Expr, path: Path, symbol: sp.Symbol) -> _Edit:
+    """A swapped symbol, shown in the part of the formula that holds it."""
+    parent = reduce(lambda node, index: node.args[index], path[:-1], tree)
+    new = _replaced(parent, path[-1:], symbol)
+    return _Edit(path[:-1], parent, new, "A wrong symbol: {old} should be {new}.")
+
+
+def _replaced(tree: sp.Expr, path: Path, new: sp.Expr) -> sp.Expr:
+    if not path:
+        return new
+    arguments = list(tree.args)
+    arguments[path[0]] = _replaced(arguments[path[0]], path[1:], new)
+    return tree.func(*arguments)

@@ -1,0 +1,58 @@
+"""The printed type of an equilibrium against its classification."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+from sympy.logic.boolalg import Boolean
+
+from cas.claims.condition import ARROWS, ConditionClaim
+from cas.claims.results import Result, Witness
+from cas.dynamics.classification import Classification, members
+from cas.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class EquilibriumClaim(ConditionClaim):
+    """The equilibrium is of one of the `types` under the printed condition."""
+
+    kind: ClassVar[str] = "equilibrium"
+    types: tuple[str, ...]
+
+    def shown(self) -> str:
+        types = rf"\text{{{' or '.join(self.types)}}}"
+        return f"{types} {ARROWS[self.logic]} {self.printed}" if self.printed else types
+
+    def truth(self, derived: Any) -> Boolean:
+        if not isinstance(derived, Classification):
+            raise InputError("derived= must be a classification", "use classify(system, point)")
+        return derived.where(*self.types)
+
+    def compare(self, printed: Any, derived: Any) -> Result:
+        domain = self.domain.where(derived.system.domain)
+        if domain != self.domain:
+            return replace(self, domain=domain).compare(printed, derived)
+        result = super().compare(printed, derived)
+        if result.witness is None:
+            return result
+        involved = [*derived.system.parameters, *derived.point]
+        point = domain.extended(result.witness.at, *involved)
+        actual = derived.type_at(point)
+        claimed = {kind for name in self.types for kind in members(name)}
+        says = " or ".join(self.types)
+        if actual in claimed:
+            return replace(result, witness=Witness(point, f"not {says}", actual))
+        return replace(
+            result,
+            witness=Witness(point, says, actual),
+            diagnosis=f"At the witness its type is {actual}. {result.diagnosis}",
+            sign_discrepancy=result.sign_discrepancy
+            or _stability(actual) not in map(_stability, claimed),
+        )
+
+
+def _stability(kind: str) -> bool | None:
+    """True for the types with no eigenvalue of positive real part and one of negative."""
+    words = kind.split()
+    return "stable" in words if {"stable", "unstable", "saddle"} & set(words) else None

@@ -1,0 +1,190 @@
+"""A printed formula, point or matrix against the derived one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any, ClassVar
+
+import sympy as sp
+
+from cas.algebra.calculus import size
+from cas.algebra.crosscheck import Values, check_at, crosscheck
+from cas.algebra.domain import Domain
+from cas.algebra.encoding import closure, is_algebraic
+from cas.algebra.numbers import Point, exact_sign
+from cas.algebra.numeric import decimal, evaluate
+from cas.algebra.rational import factor
+from cas.claims.claim import Claim
+from cas.claims.diagnosis import diagnose
+from cas.claims.results import Evidence, Result, Verdict, Witness
+from cas.dynamics.system import exact
+from cas.errors import CheckFailed, InputError, NotationError, Undecided
+from cas.notation.printing import to_latex
+
+_BOTH_SIDES = "evaluating both sides as written"
+_SAMPLES = 12
+
+
+def as_value(value: Any) -> Any:
+    """An expression, or an immutable matrix for any matrix or tuple."""
+    if isinstance(value, sp.MatrixBase | tuple | list | sp.Tuple):
+        return sp.ImmutableMatrix(value).applyfunc(exact)
+    value = exact(value)
+    if not isinstance(value, sp.Expr):
+        raise InputError(f"{value} is not an expression or a matrix", "use step.condition for it")
+    return value
+
+
+def entries(value: Any) -> list[sp.Expr]:
+    return list(value) if isinstance(value, sp.MatrixBase) else [value]
+
+
+def _shape(value: Any) -> tuple[int, ...]:
+    if not isinstance(value, sp.MatrixBase) or len(value) == 1:
+        return ()
+    return (len(value),) if 1 in value.shape else value.shape
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class FormulaClaim(Claim):
+    """`rescalable` is False where the value itself matters, and not just its sign."""
+
+    kind: ClassVar[str] = "formula"
+    rescalable: bool = True
+
+    def agrees(self, printed: Any, derived: Any) -> bool:
+        pairs = self._pairs(printed, as_value(derived))
+        return all(self.domain.vanishes(one - other).truth for one, other in pairs)
+
+    def compare(self, printed: Any, derived: Any) -> Result:
+        derived = as_value(derived)
+        pairs = self._pairs(printed, derived)
+        domain = self.bearing_on(printed, derived)
+        sides = [side for pair in pairs for side in pair]
+        try:
+            somewhere = next(domain.points(*sides), None)
+        except ZeroDivisionError as error:
+            raise Undecided(str(error)) from None
+        if somewhere is None:
+            raise Undecided("no point of the domain was found at which both sides are real")
+        base = self.result(Verdict.CONFIRMED, derived=derived, domain=domain.conditions)
+        decisions = [domain.vanishes(one - other) for one, other in pairs]
+        wrong = [index for index, decision in enumerate(decisions) if decision.truth is False]
+        if wrong:
+            return self._differing(
+                replace(base, correction=to_latex(derived)), pairs, wrong, domain
+            )
+        if all(decision.truth for decision in decisions):
+            _check_equal(pairs, domain)
+            return replace(base, evidence=Evidence.EXACT)
+        if all(map(is_algebraic, closure(sides))):
+            raise Undecided("the sides agree at every point tried, but the solver found no proof")
+        for point in islice(domain.points(*sides, generic=True), _SAMPLES):
+            check_at(_BOTH_SIDES, [other for _, other in pairs], _printed_values(pairs), point)
+        reason = "The sides hold transcendental functions, and were compared at sample points."
+        return replace(base, evidence=Evidence.NUMERIC, reason=reason)
+
+    def _pairs(self, printed: Any, derived: Any) -> list[tuple[sp.Expr, sp.Expr]]:
+        if not isinstance(printed, sp.Expr | sp.MatrixBase):
+            raise NotationError("the printed text is a condition, where a formula was expected")
+        if _shape(printed) != _shape(derived):
+            raise Undecided("the printed and the derived result do not have the same shape")
+        return list(zip(entries(printed), entries(derived), strict=True))
+
+    def _differing(
+        self, base: Result, pairs: list[tuple[sp.Expr, sp.Expr]], wrong: list[int], domain: Domain
+    ) -> Result:
+        ratio = _positive_ratio(pairs, pairs[wrong[0]], domain) if self.rescalable else None
+        if ratio is not None:
+            _check_equal([(one, ratio * other) for one, other in pairs], domain)
+            return replace(base, verdict=Verdict.RESCALED, evidence=Evidence.EXACT, factor=ratio)
+        index, point, opposite = _telling_point(pairs, wrong, domain)
+        one, other = pairs[index]
+        trees = entries(self.notation.read(self.printed or "", expand=False))
+        tree = trees[index] if self.notation.expand(trees[index]) == one else one
+        diagnosis = diagnose(tree, self.notation, other, domain)
+        if len(pairs) > 1:
+            diagnosis = _placed(diagnosis, index, wrong, base.derived)
+        algebraic = all(map(is_algebraic, closure([one, other])))
+        return replace(
+            base,
+            verdict=Verdict.REFUTED,
+            evidence=Evidence.EXACT if algebraic else Evidence.ENCLOSURE,
+            sign_discrepancy=opposite,
+            witness=_witness(one, other, point),
+            diagnosis=diagnosis,
+            compared=(one, other),
+        )
+
+
+def _printed_values(pairs: list[tuple[sp.Expr, sp.Expr]]) -> Callable[[Values], list[Any]]:
+    return lambda values: [evaluate(one, values) for one, _ in pairs]
+
+
+def _check_equal(pairs: list[tuple[sp.Expr, sp.Expr]], domain: Domain) -> None:
+    derived, printed = [other for _, other in pairs], [one for one, _ in pairs]
+    crosscheck(_BOTH_SIDES, derived, _printed_values(pairs), domain, uses=printed)
+
+
+def _positive_ratio(
+    pairs: list[tuple[sp.Expr, sp.Expr]], sample: tuple[sp.Expr, sp.Expr], domain: Domain
+) -> sp.Expr | None:
+    """Printed over derived, if it is the same for all entries, finite and positive."""
+    if any(domain.vanishes(side).truth is not False for side in sample):
+        return None
+    ratio = factor(sample[0] / sample[1])
+    if not all(domain.holds(value > 0, thorough=False).truth for value in (ratio, 1 / ratio)):
+        return None
+    if not all(domain.vanishes(one - ratio * other).truth for one, other in pairs):
+        return None
+    return min(ratio, domain.reduce(ratio), key=size)
+
+
+def _telling_point(
+    pairs: list[tuple[sp.Expr, sp.Expr]], wrong: list[int], domain: Domain
+) -> tuple[int, Point, bool]:
+    """An entry and a point at which it is wrong: one with opposite signs, if any is found."""
+    for index in wrong:
+        one, other = pairs[index]
+        opposite = sp.And(sp.Lt(one * other, 0, evaluate=False), *_defined(one, other))
+        decision = domain.exists(opposite, thorough=False)
+        if decision.witness is not None:
+            return index, domain.extended(decision.witness, one, other), True
+    one, other = pairs[wrong[0]]
+    for point in islice(domain.points(one, other), 50):
+        if exact_sign(one - other, point):
+            return wrong[0], point, False
+    return wrong[0], domain.extended(domain.vanishes(one - other).witness or {}, one, other), False
+
+
+def _defined(*sides: sp.Expr) -> list[Any]:
+    """Keeps a symbol or radical in the question even if it cancels from the product."""
+    return [sp.Ne(side, 0, evaluate=False) for side in sides if side.free_symbols]
+
+
+def _witness(one: sp.Expr, other: sp.Expr, point: Point) -> Witness:
+    """The two values, by Arb, once mpmath has agreed with the exact signs that refute the claim."""
+    signs = [sp.S(exact_sign(side, point)) for side in (one, other, one - other)]
+    if not signs[2]:
+        raise CheckFailed(f"the witness {point} does not separate the two sides")
+    sizes = [abs(side) for side in (one, other, one - other)]
+    check_at(
+        "evaluating both sides at the witness",
+        [sign * size for sign, size in zip(signs, sizes, strict=True)],
+        lambda values: [evaluate(side, values) for side in (one, other, one - other)],
+        point,
+    )
+    return Witness(point, decimal(one, point), decimal(other, point))
+
+
+def _placed(diagnosis: str, index: int, wrong: list[int], derived: sp.MatrixBase) -> str:
+    def place(position: int) -> str:
+        row, column = divmod(position, derived.cols)
+        return str(position + 1) if 1 in derived.shape else f"({row + 1},{column + 1})"
+
+    others = ", ".join(place(other) for other in wrong if other != index)
+    return f"Entry {place(index)}: {diagnosis}" + (
+        f" Also wrong: entry {others}." if others else ""
+    )

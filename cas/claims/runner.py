@@ -1,0 +1,131 @@
+"""Runs scripts in worker processes, with a time limit on each claim."""
+
+from __future__ import annotations
+
+import gc
+import importlib
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from cas.claims.claim import Claim
+from cas.claims.derivation import Script
+from cas.claims.loading import blaming
+from cas.claims.results import Entry, Figure, Prose, Result, Section, Verdict
+from cas.claims.step import Drawing, Item
+from cas.errors import Undecided
+from cas.notation.reader import Notation
+from cas.workers import Finished, TimedOut, Workers
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`illustrate` may add drawings after a result. `progress` gets the steps and claims done."""
+
+    jobs: int = 1
+    timeout: float = 60.0
+    figures: bool = True
+    illustrate: Callable[[Result], Iterable[Drawing]] = lambda _: ()
+    progress: Callable[[int, int], None] = lambda steps, claims: None
+
+
+@dataclass(frozen=True)
+class _Begun:
+    """The worker has taken up an item; if it runs out of time, `fallback` stands in for it."""
+
+    index: int
+    fallback: Entry
+
+
+@dataclass
+class _State:
+    entries: list[Entry] = field(default_factory=list)
+    current: _Begun | None = None
+
+
+def run(scripts: Sequence[Script], settings: Settings) -> list[Section]:
+    """One section for each script, in their order, whatever the number of jobs."""
+    _preload()
+    states = [_State() for _ in scripts]
+    steps = claims = 0
+    with Workers(settings.jobs, settings.timeout) as workers:
+        for number, script in enumerate(scripts):
+            workers.submit(number, partial(_work, script, settings, 0))
+        for number, message in workers.messages():
+            state, script = states[number], scripts[number]
+            if isinstance(message, _Begun):
+                state.current = message
+            elif isinstance(message, TimedOut) and state.current is not None:
+                state.entries.append(state.current.fallback)
+                workers.submit(number, partial(_work, script, settings, state.current.index + 1))
+                state.current = None
+            elif isinstance(message, TimedOut | Finished):
+                if isinstance(message, TimedOut):
+                    state.entries.append(_unfinished(script, _out_of_time(settings)))
+                steps += 1
+            elif message is not None:
+                state.entries.append(message)
+                state.current = None
+                claims += isinstance(message, Result)
+            settings.progress(steps, claims)
+    return [
+        Section(script.key, script.title, tuple(state.entries), script.beyond)
+        for script, state in zip(scripts, states, strict=True)
+    ]
+
+
+def _preload() -> None:
+    """Pay once, before forking, for what every worker would otherwise load for itself."""
+    importlib.import_module("z3")
+    Notation().read("1")
+    gc.freeze()  # or each worker's first collection copies the whole inherited heap
+
+
+def _out_of_time(settings: Settings) -> str:
+    return f"It ran out of time after {settings.timeout:g} s; a larger --timeout may settle it."
+
+
+def _unfinished(script: Script, reason: str) -> Result:
+    label = "the rest of this section"
+    return Result(f"{script.key}.unfinished", script.title, label, Verdict.UNDECIDED, reason=reason)
+
+
+def _work(script: Script, settings: Settings, start: int, send: Callable[[Any], None]) -> None:
+    """Run the script, judging each item as it comes. Those before `start` are done already."""
+    position = -1
+
+    def draw(drawing: Drawing) -> None:
+        if settings.figures:
+            missing = f"A figure is missing here ({drawing.id})."
+            send(_Begun(position, Prose(f"{missing} {_out_of_time(settings)}")))
+            try:
+                send(Figure(drawing.id, drawing.caption, drawing.draw()))
+            except Undecided as reason:
+                send(Prose(f"{missing} It could not be drawn: {reason}."))
+
+    def emit(item: Item) -> None:
+        nonlocal position
+        position += 1
+        if position < start:
+            send(None)  # restarts the clock
+        elif isinstance(item, Claim):
+            send(_Begun(position, item.result(Verdict.UNDECIDED, reason=_out_of_time(settings))))
+            result = item.judge()
+            send(result)
+            for drawing in settings.illustrate(result):
+                draw(drawing)
+        elif isinstance(item, Drawing):
+            draw(item)
+        else:
+            send(item)
+
+    code = getattr(script.function, "__code__", None)
+    users = code is not None and script.function.__module__.startswith("_cas_derivation")
+    try:
+        with blaming(Path(code.co_filename).parent) if code and users else nullcontext():
+            script.run(emit)
+    except Undecided as reason:
+        send(_unfinished(script, str(reason)))

@@ -1,0 +1,39 @@
+"""Two expressions term by term, with the factors that they share taken out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from cas.algebra.rational import Quotient, Ring
+from cas.notation.printing import ordered_terms
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Each side is `common` times the sum of its terms; a term is flagged if the other lacks it."""
+
+    common: sp.Expr
+    printed: list[tuple[sp.Expr, bool]]
+    derived: list[tuple[sp.Expr, bool]]
+
+
+def compare_terms(printed: sp.Expr, derived: sp.Expr) -> Terms:
+    """
+    >>> x, y = sp.symbols("x y")
+    >>> compare_terms(y * (x + 1), x * y - y)
+    Terms(common=y, printed=[(x, False), (1, True)], derived=[(x, False), (-1, True)])
+    """
+    ring = Ring.of(printed, derived)
+    one, other = ring.quotient(printed), ring.quotient(derived)
+    denominator = one.denominator * other.denominator / one.denominator.gcd(other.denominator)
+    tops = [side.numerator * (denominator / side.denominator) for side in (one, other)]
+    shared = tops[0].gcd(tops[1])
+    mine, theirs = (ordered_terms(ring.expression(top / shared)) for top in tops)
+    both = set(mine) & set(theirs)
+    return Terms(
+        ring.factored(Quotient.of(shared, denominator)),
+        [(term, term not in both) for term in mine],
+        [(term, term not in both) for term in theirs],
+    )
