@@ -43,6 +43,7 @@ def real_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     -2
     """
     if not exponent.is_Rational:
+        _check_exponent(exponent)
         return sympy.Pow(base, exponent)
     coefficient = base.as_coeff_Mul()[0]
     size = Fraction(coefficient.p, coefficient.q) if coefficient.is_Rational else None
@@ -55,6 +56,14 @@ def real_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         if inner.q > 1 and inner.p % 2 == 0:
             return sympy.Pow(_modulus(base.base), inner * exponent)
     return sympy.Pow(base, exponent)
+
+
+def _check_exponent(exponent: sympy.Expr) -> None:
+    """Stop a tower such as exp(exp(exp(9))), whose mere sign SymPy would take for ever to find."""
+    for term in sympy.Add.make_args(exponent):
+        size = abs(term.evalf(5) if term.is_number else term.as_coeff_Mul()[0])
+        if size.is_Number and size.is_finite:
+            check_power(None, Fraction(int(size)))
 
 
 def substitute(value: Value, replace: Callable[[Value], Value | None]) -> Value:
@@ -111,7 +120,12 @@ def _modulus(value: sympy.Expr) -> sympy.Expr:
 def _relation(sign: str, left: Value, right: Value) -> Boolean:
     if sign == "=" and is_matrix(left) and is_matrix(right) and left.shape == right.shape:
         return sympy.And(*(_relation(sign, a, b) for a, b in zip(left, right, strict=True)))
-    return RELATIONS[sign](_scalar(left), _scalar(right), evaluate=False)
+    sides = _scalar(left), _scalar(right)
+    if any(side.has(sympy.nan, sympy.zoo) for side in sides):
+        raise NotationError("a side of the condition is undefined")
+    if sign not in ("=", "!=") and any(side.has(sympy.I) for side in sides):
+        raise NotationError("an inequality needs real sides")
+    return RELATIONS[sign](*sides, evaluate=False)
 
 
 def _transposed(node: Node, matrix: Value) -> Value:
@@ -209,6 +223,8 @@ class _Builder:
             return argument.det(method="laplace")
         if name == "trace":
             return _square(argument).trace()
+        if name in ("exp", "cosh", "sinh"):
+            _check_exponent(_scalar(argument))
         if name == "sqrt":
             return real_power(_scalar(argument), sympy.S.Half)
         return (_modulus if name == "abs" else getattr(sympy, name))(_scalar(argument))

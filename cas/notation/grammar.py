@@ -56,6 +56,7 @@ class _Product(NamedTuple):
     """Factors side by side, kept apart until the term around them is known."""
 
     factors: list[Node]
+    open_function: _Carried | None = None
 
 
 class _Prefix(NamedTuple):
@@ -126,6 +127,11 @@ class _Rules(lark.Transformer[lark.Token, Any]):
     def term(self, items: list[Any]) -> Node:
         factors: list[Node] = []
         slash = None
+        for item in items[:-1]:
+            if isinstance(item, _Product) and (function := item.open_function):
+                function.ambiguities.append(
+                    f"the argument of the function at column {function.column} ends at the sign"
+                )
         for item in items:
             if isinstance(item, lark.Token):
                 slash = item.value
@@ -161,7 +167,8 @@ class _Rules(lark.Transformer[lark.Token, Any]):
             argument = _joined("mul", run[::-1]) if run else done.pop()
             done.append(_applied(function, item.exponent, [argument]))
             run = []
-        return _Product((done + run)[::-1])
+        prefixes = [item.function for item in items if isinstance(item, _Prefix)]
+        return _Product((done + run)[::-1], prefixes[-1] if prefixes else None)
 
     def prefix(self, items: list[Any]) -> _Prefix:
         return _Prefix(items[0].value, items[1])

@@ -52,6 +52,8 @@ def check_power(base: Fraction | None, exponent: Fraction) -> None:
     """Refuse a power that is too large to compute. The base is None unless it is a number."""
     if abs(exponent) > MAX_EXPONENT:
         raise NotationError(f"an exponent is beyond the limit of {MAX_EXPONENT}")
+    if base is not None and base != 1 and exponent.denominator > MAX_EXPONENT:
+        raise NotationError(f"the order of a root is beyond the limit of {MAX_EXPONENT}")
     if base is not None:
         _check_bits(_bits(base) * abs(exponent))
 

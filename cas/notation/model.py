@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
+from unicodedata import normalize
 
 from cas.errors import InputError, NotationError
 from cas.notation.files import read_text
@@ -84,7 +85,7 @@ class _Entry(NamedTuple):
 
     @property
     def kind(self) -> str | None:
-        word = re.sub(r"[-\s]", "", self.text.lower())
+        word = re.sub(r"[-.\s]", "", normalize("NFKC", self.text).lower())
         return word if word in _KINDS else None
 
 

@@ -16,7 +16,9 @@ from cas.errors import NotationError
 from cas.notation.alphabet import ACCENTS, GREEK, MARKS, UNICODE_GREEK
 from cas.notation.tokens import Token, label, tokenize
 
-_NAME = re.compile(r"([A-Za-z][A-Za-z0-9]*)((?:_[A-Za-z0-9]+)*)((?:__[A-Za-z0-9_]+?)*)")
+_NAME = re.compile(
+    r"([A-Za-z][A-Za-z0-9]*)((?:_[A-Za-z0-9]+)*)((?:__[A-Za-z0-9]+(?:_[A-Za-z0-9]+)*)*)"
+)
 _SUFFIXES = {command: suffix for suffix, command in ACCENTS.items()}
 _SCRIPT_WORDS = {word: mark for mark, word in MARKS.items()} | {g: "\\" + g for g in sorted(GREEK)}
 _SCRIPT_WORD = "|".join(sorted(_SCRIPT_WORDS, key=len, reverse=True))

@@ -94,6 +94,21 @@ class Vocabulary:
                 found = (end + 1, key)
         return found
 
+    def raised_definition_at(
+        self, tokens: Sequence[Token], start: int
+    ) -> tuple[int, str, Token | None]:
+        r"""The end, key and exponent of B^2(\lambda), where B(\lambda) is a defined name."""
+        for place in range(start + 1, min(start + 3, len(tokens) - 1) if self.definitions else 0):
+            power = tokens[place]
+            if power.head != "^" or tokens[place + 1].head != "(":
+                continue
+            if key_of(power.parts[0]).isdigit() and self.definition_at(tokens, start)[0] <= place:
+                rest = [*tokens[start:place], *tokens[place + 1 : place + 60]]
+                length, key = self.definition_at(rest, 0)
+                if length > place - start and not self.definitions[key]:
+                    return start + length + 1, key, power
+        return start, "", None
+
     def symbol_at(self, tokens: Sequence[Token], start: int) -> tuple[int, str]:
         for end, name in names_at(tokens, start):
             if name in self.symbols:
@@ -147,8 +162,11 @@ class Scanner:
         token = tokens[start]
         end, key = self.vocabulary.definition_at(tokens, start)
         symbol_end, symbol = self.vocabulary.symbol_at(tokens, start)
-        if (raised := self.raised_definition(tokens, start, depth, end)) > start:
-            return raised
+        raised_end, raised_key, power = self.vocabulary.raised_definition_at(tokens, start)
+        if power is not None:
+            self.emit("LEAF", token, Node("defined", value=raised_key))
+            self.power(power, depth)
+            return raised_end
         if key and end >= symbol_end:
             if not self.vocabulary.definitions[key]:
                 self.emit("LEAF", token, Node("defined", value=key))
@@ -164,21 +182,6 @@ class Scanner:
             kind = "FUNCTION" if _opens_arguments(tokens, start + 1) else "PREFIX"
             self.emit(kind, token, Node("call", value=FUNCTIONS[token.head]))
             return start + 1
-        return start
-
-    def raised_definition(self, tokens: Sequence[Token], start: int, depth: int, end: int) -> int:
-        r"""Read B^2(\lambda), where B(\lambda) is defined and no match passes the exponent."""
-        for place in range(max(start + 1, end), min(start + 3, len(tokens) - 1)):
-            power = tokens[place]
-            if power.head == "^" and tokens[place + 1].head == "(":
-                if not key_of(power.parts[0]).isdigit():
-                    break
-                rest = [*tokens[start:place], *tokens[place + 1 : place + 60]]
-                length, key = self.vocabulary.definition_at(rest, 0)
-                if length > place - start and not self.vocabulary.definitions[key]:
-                    self.emit("LEAF", power, Node("defined", value=key))
-                    self.power(power, depth)
-                    return start + length + 1
         return start
 
     def bracket(self, token: Token, opened: list[Token]) -> bool:

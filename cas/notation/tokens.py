@@ -260,13 +260,20 @@ class _Grouper:
         if not self.plain and len(first) > 1 and first[0].isdigit():
             cause = f"TeX takes only the first digit of {owner.head}{first}"
             raise NotationError(cause, "put the script in braces", column=owner.column)
+        # Braces that the user typed end the exponent; those round a word are ours.
+        braced = first == "{" and self.pending[-2:][0].column != self.pending[-1].column
         tokens = self.argument(owner, depth)
-        if self.plain and owner.head == "^":
-            if first in ("-", "+") and self.peek()[:1].isdigit() | (self.peek() == "("):
-                tokens += self.argument(owner, depth)
-            if self.peek() == "^" and first not in ("{", "*"):
+        if self.plain and owner.head == "^" and not braced:
+            if first in ("-", "+") and self.touches(tokens[0]):
+                return tokens + self.script(owner, depth + 1)
+            if self.peek() == "^" and first != "*":
                 self.step(tokens, depth + 1)
         return tokens
+
+    def touches(self, sign: Token) -> bool:
+        """Whether an operand follows with no space, as in x^-2."""
+        operand = self.peek()[:1].isalnum() or self.peek() in ("(", "{")
+        return operand and self.pending[-1].column == sign.column + 1
 
     def environment(self, token: Token, depth: int) -> list[Token]:
         name = self.verbatim(token).rstrip("*")

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 from cas.errors import InputError
 
-_QUOTES = str.maketrans("“”„‘’\u00a0\u202f\u2009\u3000", '"""\'\'    ', "\u200b\u2060")
+_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+_SPACES = str.maketrans("\u00a0\u202f\u2009\u3000", "    ", "\u200b\u2060")
 _STRING = re.compile(
     r'''#[^\n]*|"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|\'{3}[\s\S]*?\'{3}|(?<!\w)'[^'\n]*\''''
 )
@@ -33,6 +34,7 @@ class Document(NamedTuple):
 
 
 def parse_toml(text: str, file: str) -> Document:
+    text = re.sub(r"(?m)^```\w*$", "", text)
     source = _STRING.sub(_keep_backslashes, _straight_quotes(text)).split("\n")
     lines: dict[tuple[str, str], int] = {}
     table, inside = "", False
@@ -65,8 +67,8 @@ def parse_toml(text: str, file: str) -> Document:
 def _straight_quotes(text: str) -> str:
     """Curly quotes become straight, except inside a string that has straight ones round it."""
     return "\n".join(
-        line.translate(_QUOTES) if '"' not in line or "title" not in line else line
-        for line in text.split("\n")
+        line if '"' in line and "title" in line else line.translate(_QUOTES)
+        for line in text.translate(_SPACES).split("\n")
     )
 
 

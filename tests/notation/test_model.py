@@ -1,0 +1,190 @@
+import random
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+import sympy
+
+from cas.errors import InputError
+from cas.notation import plain
+from cas.notation.model import load_model
+
+MODEL = r"""title = "Prédateur"
+assume = ["x >= 0", "alpha < K"]
+
+[equations]
+x = "r*x*(1 - x/K) - q*x*y/(x + alpha)"
+y = 'y \left(1 - \frac{y}{x^2}\right)'
+
+[parameters]
+r = 1
+q = 0.1
+K = "positive"
+alpha = "nonnegative"
+"""
+x, y, K, alpha = sympy.symbols("x y K alpha")
+FIELD = (x * (1 - x / K) - x * y / (x + alpha) / 10, y * (1 - y / x**2))
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text=MODEL, *settings, encoding="utf-8"):
+        path = tmp_path / "my model.toml"
+        path.write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
+        return load_model(path, settings)
+
+    return load
+
+
+def test_contents(load):
+    model = load()
+    assert (model.name, model.title, model.variables) == ("my model", "Prédateur", ("x", "y"))
+    assert model.parameters == ("r", "q", "K", "alpha")
+    assert model.values == {"r": 1, "q": Fraction(1, 10)}
+    assert (model.symbols, model.field) == ((x, y), FIELD)
+    assert model.assumptions == (K > 0, alpha >= 0, x >= 0, alpha < K)
+
+
+def test_settings(load):
+    model = load(MODEL, "K=1/3", "α = 1e-200", "q=real", "r=2*K")
+    assert model.values == {"r": Fraction(2, 3), "K": Fraction(1, 3), "alpha": Fraction(1, 10**200)}
+    assert model.assumptions == (x >= 0,)
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1", "cp1252"]
+)
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_as_saved(load, encoding, newline):
+    model = load(MODEL.replace("\n", newline), encoding=encoding)
+    assert (model.title, model.field) == ("Prédateur", FIELD)
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed"),
+    [
+        ("r*x*(1 - x/K)", "r·x×(1 − x/K)"),
+        ("r*x*(1 - x/K) - q*x*y", "r x(1-x/K) - qxy"),
+        ("alpha", "α"),
+        ("x^2", "x²"),
+        ("x^2", "x**2"),
+        ("'", '"'),
+        ('"positive"', "“Positive”"),
+        ('"positive"', "positive # the capacity"),
+        ("0.1", "1/10"),
+        ("0.1", ".1"),
+        ("0.1", "1E-1"),
+        ("\nx =", "\nx' ="),
+        ("\nx =", "\ndx/dt ="),
+        (" = ", "\u00a0=\u00a0"),
+        (">=", "≥"),
+    ],
+)
+def test_as_typed(load, clean, typed):
+    model = load(MODEL.replace(clean, typed))
+    assert (model.field, model.assumptions) == (FIELD, load().assumptions)
+
+
+@pytest.mark.parametrize(
+    ("clean", "typed", "line", "cause"),
+    [
+        ("q*x*y", "qq*x*y", 5, "qq is not declared"),
+        ("q*x*y", "q*t", 5, "not autonomous"),
+        ("q*x*y", "exp(x)", 5, "not rational"),
+        ("q*x*y", "x^0.5", 5, "not rational"),
+        ("q*x*y", "x^K", 5, "not rational"),
+        ("x/K", "x/2K", 5, "ambiguous"),
+        ("x/K", "x/(r - 1)", 5, "denominator is zero"),
+        ("x/K", "x/(K - K)", 5, "denominator is zero"),
+        ("x/K", "(x + y)^1000", 5, "degree"),
+        ("\n[parameters]", 'z = "1"\n[parameters]', 4, "not planar"),
+        ("[parameters]", "[parameter]", 8, "did you mean parameters"),
+        ("r = 1", "x = 1", 9, "x is a variable"),
+        ("r = 1", "q = 1", 10, "twice"),
+        ("r = 1", "r = 0,5", 9, "not a rational number"),
+        ("r = 1", "r = inf", 9, "cannot be read"),
+        ("r = 1", "r = 1e999999999", 9, "exponent"),
+        ("r = 1", 'r = "postive"', 9, "did you mean positive"),
+        ("r = 1", 'r = "1', 9, "not valid TOML"),
+        ("alpha < K", "r < q", 2, "false at r = 1, q = 1/10"),
+        ("alpha < K", "alpha", 2, "not a condition"),
+    ],
+)
+def test_errors_name_the_line_and_cause(load, clean, typed, line, cause):
+    with pytest.raises(InputError) as caught:
+        load(MODEL.replace(clean, typed))
+    assert f"my model.toml:{line}: " in str(caught.value)
+    assert cause in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [("K=-1", "declared positive"), ("z=1", "not a parameter"), ("K", "needs a name and a value")],
+)
+def test_bad_settings(load, setting, cause):
+    with pytest.raises(InputError, match=cause):
+        load(MODEL, setting)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"%PDF-1.5", "a PDF"),
+        (bytes(range(256)), "binary"),
+        (MODEL.encode("utf-16")[:-1], "cut short"),
+        (b"#" * 1_000_001, "larger"),
+        (b"", "no equations"),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_other_files(load, data, cause):
+    with pytest.raises(InputError, match=cause):
+        load(data)
+
+
+def test_a_damaged_file_is_loaded_or_refused(load):
+    generator, loaded = random.Random(0), 0
+    for _ in range(800):
+        start = generator.randrange(len(MODEL))
+        junk = "".join(generator.choices("\"'[]{}()=#\\\n,.^_*/-0 xKα<", k=generator.randint(0, 2)))
+        try:
+            model = load(MODEL[:start] + junk + MODEL[start + generator.randint(0, 4) :])
+        except InputError:
+            continue
+        loaded += len(model.field + model.assumptions) >= 2
+    assert loaded > 50
+
+
+def test_the_quick_parser_agrees_with_the_grammar():
+    generator, names, compared = random.Random(1), frozenset({"x", "lambda", "k_10"}), 0
+    pieces = [*sorted(names), "2", "10", "1e-2", "(x+1)", "(-x)", "-x", "-2"]
+    for _ in range(400):
+        text = generator.choice(pieces)
+        for _ in range(generator.randint(1, 3)):
+            text += generator.choice(["+", "-", "*", "/", "^", "**"]) + generator.choice(pieces)
+        try:
+            quick = plain.read_expression(text, names)
+        except InputError:
+            continue
+        slow = plain.to_sympy(plain._by_grammar(text, names, True))
+        assert quick == slow, text
+        compared += 1
+    assert compared > 300
+
+
+def test_point():
+    point = plain.parse_point("(1/2, −a)", ["a"])
+    assert [plain.to_sympy(part) for part in point] == [sympy.Rational(1, 2), -sympy.Symbol("a")]
+    with pytest.raises(InputError, match="two coordinates"):
+        plain.parse_point("1", [])
+
+
+def test_a_plain_model_needs_neither_sympy_nor_lark(tmp_path):
+    path = tmp_path / "m.toml"
+    path.write_text('assume = ["x > 0"]\n[equations]\nx = "-y + x^2"\ny = "x"')
+    script = (
+        "import sys; from cas.notation.model import load_model; load_model(sys.argv[1]); "
+        "print({'sympy', 'lark'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, path], text=True) == "set()\n"
