@@ -60,7 +60,9 @@ class Claim:
     def result(self, verdict: Verdict, **findings: Any) -> Result:
         """A result for this claim; `findings` are the fields that judging it fills in."""
         shared = ("id", "where", "label", "kind", "note", "single_source", "file", "line")
-        known = {name: getattr(self, name) for name in shared} | {"printed": self.shown()}
+        known: dict[str, Any] = {name: getattr(self, name) for name in shared} | {
+            "printed": self.shown()
+        }
         return Result(verdict=verdict, **(known | findings))
 
     def shown(self) -> str | None:

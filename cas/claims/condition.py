@@ -132,9 +132,9 @@ class ConditionClaim(Claim):
                 return "It holds nowhere on the domain.", False
             return "It holds on part of the domain only.", False
         for edited, sentence, reversed_ in _edits(printed):
-            if self._counterexample(edited, truth, domain, thorough=False).truth is False:
-                if domain.exists(edited, thorough=False).truth:
-                    return sentence, reversed_
+            repaired = self._counterexample(edited, truth, domain, thorough=False).truth is False
+            if repaired and domain.exists(edited, thorough=False).truth:
+                return sentence, reversed_
         if self.logic == "iff" and says:
             converse = domain.exists(~printed & truth, thorough=False).truth
             if converse is not None:

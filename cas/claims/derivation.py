@@ -12,6 +12,7 @@ import sympy as sp
 from cas.algebra.crosscheck import recorded
 from cas.algebra.domain import Domain
 from cas.claims.claim import Claim
+from cas.claims.results import Report, Section
 from cas.claims.step import Item, Step
 from cas.errors import InputError
 from cas.notation.reader import Notation
@@ -83,6 +84,10 @@ class Derivation:
             return function
 
         return register
+
+    def report(self, name: str, sections: Iterable[Section]) -> Report:
+        about = tuple(" ".join(text.split()) for text in self.about.split("\n\n") if text.strip())
+        return Report(name, self.title, tuple(sections), about, self.domain.conditions)
 
     @property
     def scripts(self) -> list[Script]:

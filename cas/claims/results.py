@@ -71,6 +71,7 @@ class Result:
     """The conditions under which it was judged, those that bear on it only."""
     checks: tuple[Check, ...] = ()
     single_source: bool = False
+    out_of_time: bool = False
     file: str | None = None
     line: int | None = None
 

@@ -6,7 +6,7 @@ import gc
 import importlib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -23,12 +23,12 @@ from cas.workers import Finished, TimedOut, Workers
 
 @dataclass(frozen=True)
 class Settings:
-    """`illustrate` may add drawings after a result. `progress` gets the steps and claims done."""
+    """`after` may add items after each result. `progress` gets the steps and claims done."""
 
     jobs: int = 1
     timeout: float = 60.0
     figures: bool = True
-    illustrate: Callable[[Result], Iterable[Drawing]] = lambda _: ()
+    after: Callable[[Claim, Result], Iterable[Entry | Drawing]] = lambda claim, result: ()
     progress: Callable[[int, int], None] = lambda steps, claims: None
 
 
@@ -37,7 +37,7 @@ class _Begun:
     """The worker has taken up an item; if it runs out of time, `fallback` stands in for it."""
 
     index: int
-    fallback: Entry
+    fallback: Entry | None
 
 
 @dataclass
@@ -59,15 +59,17 @@ def run(scripts: Sequence[Script], settings: Settings) -> list[Section]:
             if isinstance(message, _Begun):
                 state.current = message
             elif isinstance(message, TimedOut) and state.current is not None:
-                state.entries.append(state.current.fallback)
+                state.entries += filter(None, [state.current.fallback])
                 workers.submit(number, partial(_work, script, settings, state.current.index + 1))
                 state.current = None
             elif isinstance(message, TimedOut | Finished):
                 if isinstance(message, TimedOut):
-                    state.entries.append(_unfinished(script, _out_of_time(settings)))
+                    state.entries.append(
+                        replace(_unfinished(script, _out_of_time(settings)), out_of_time=True)
+                    )
                 steps += 1
-            elif message is not None:
-                state.entries.append(message)
+            else:
+                state.entries += filter(None, [message])
                 state.current = None
                 claims += isinstance(message, Result)
             settings.progress(steps, claims)
@@ -97,12 +99,14 @@ def _work(script: Script, settings: Settings, start: int, send: Callable[[Any], 
     """Run the script, judging each item as it comes. Those before `start` are done already."""
     position = -1
 
-    def draw(drawing: Drawing) -> None:
-        if settings.figures:
-            missing = f"A figure is missing here ({drawing.id})."
+    def deliver(item: Entry | Drawing) -> None:
+        if not isinstance(item, Drawing):
+            send(item)
+        elif settings.figures:
+            missing = f"A figure is missing here ({item.id})."
             send(_Begun(position, Prose(f"{missing} {_out_of_time(settings)}")))
             try:
-                send(Figure(drawing.id, drawing.caption, drawing.draw()))
+                send(Figure(item.id, item.caption, item.draw()))
             except Undecided as reason:
                 send(Prose(f"{missing} It could not be drawn: {reason}."))
 
@@ -112,15 +116,16 @@ def _work(script: Script, settings: Settings, start: int, send: Callable[[Any], 
         if position < start:
             send(None)  # restarts the clock
         elif isinstance(item, Claim):
-            send(_Begun(position, item.result(Verdict.UNDECIDED, reason=_out_of_time(settings))))
+            late = item.result(Verdict.UNDECIDED, reason=_out_of_time(settings), out_of_time=True)
+            send(_Begun(position, late))
             result = item.judge()
             send(result)
-            for drawing in settings.illustrate(result):
-                draw(drawing)
-        elif isinstance(item, Drawing):
-            draw(item)
+            send(_Begun(position, None))
+            for extra in settings.after(item, result):
+                deliver(extra)
+            send(None)
         else:
-            send(item)
+            deliver(item)
 
     code = getattr(script.function, "__code__", None)
     users = code is not None and script.function.__module__.startswith("_cas_derivation")

@@ -154,7 +154,7 @@ class Step:
         logic: Logic = "iff",
         **options: Unpack[Options],
     ) -> EquilibriumClaim:
-        """A type, as "saddle" or "sink or saddle", on all the domain or `when` a condition holds."""
+        """A type, as "saddle" or "sink or saddle": always, or `when` a condition holds."""
         types = tuple(printed.split(" or "))
         for name in types:
             members(name)

@@ -215,9 +215,11 @@ def equilibrium_points(system: System) -> list[Pair]:
                 and holds_at_point(both & inside, at)
             ):
                 points.append(point)
-    return sorted(
-        points, key=cmp_to_key(lambda p, q: exact_sign(p[0] - q[0]) or exact_sign(p[1] - q[1]))
-    )
+    return sorted(points, key=cmp_to_key(_order))
+
+
+def _order(one: Pair, other: Pair) -> int:
+    return exact_sign(one[0] - other[0]) or exact_sign(one[1] - other[1])
 
 
 def _coordinates(one: sp.Expr, other: sp.Expr, keep: sp.Symbol, drop: sp.Symbol) -> list[sp.Expr]:

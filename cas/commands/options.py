@@ -1,0 +1,127 @@
+"""What the commands that write a report have in common."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from cas.claims.derivation import Script
+    from cas.claims.results import Report, Section
+    from cas.claims.runner import Settings
+
+
+@dataclass(frozen=True)
+class Options:
+    out: Path
+    pdf: bool
+    figures: bool
+    jobs: int
+    timeout: float
+
+    def run(self, name: str, scripts: Sequence[Script], **changes: Any) -> list[Section]:
+        """Judge the scripts under a progress bar. `changes` override the runner's settings."""
+        from cas.claims.runner import Settings, run
+        from cas.report.illustration import sign_plots
+
+        settings: Settings = Settings(self.jobs, self.timeout, self.figures, sign_plots)
+        with _progress(name, len(scripts)) as progress:
+            return run(scripts, replace(settings, progress=progress, **changes))
+
+    def prepare(self, name: str) -> None:
+        """Fail now, rather than after the work, if the report could not be written."""
+        from cas.report.output import check_writable
+
+        check_writable(self.out / name)
+
+    def write(self, report: Report) -> None:
+        """Write the report's folder, and say where it is."""
+        from cas.report.output import NO_ENGINE, tex_engine, write
+
+        engine = tex_engine() if self.pdf else None
+        folder = write(report, self.out, engine)
+        click.echo(f"Wrote {folder / ('report.pdf' if engine else 'report.tex')} and results.json")
+        if self.pdf and engine is None:
+            click.echo(NO_ENGINE, err=True)
+
+
+def _seconds(ctx: click.Context, parameter: click.Parameter, value: float) -> float:
+    if math.isnan(value) or value <= 0:
+        raise click.BadParameter("it must be a positive number of seconds")
+    return value
+
+
+def report_options(timeout: float = 60) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Adds the shared flags to a command, whose function gets them as `options`."""
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        @click.option(
+            "--out",
+            type=click.Path(path_type=Path),
+            default="reports",
+            show_default=True,
+            metavar="DIR",
+            help="Write into DIR/<name>/.",
+        )
+        @click.option("--no-pdf", is_flag=True, help="Write the LaTeX, but do not compile it.")
+        @click.option("--no-figures", is_flag=True, help="Draw nothing.")
+        @click.option(
+            "--jobs",
+            type=click.IntRange(min=1),
+            metavar="N",
+            help="Processes.  [default: all cores]",
+        )
+        @click.option(
+            "--timeout",
+            type=float,
+            callback=_seconds,
+            default=timeout,
+            show_default=True,
+            metavar="SECONDS",
+            help="The time allowed for each claim.",
+        )
+        @wraps(function)
+        def command(
+            out: Path, no_pdf: bool, no_figures: bool, jobs: int | None, timeout: float, **rest: Any
+        ) -> Any:
+            options = Options(out, not no_pdf, not no_figures, jobs or _cores(), timeout)
+            return function(options=options, **rest)
+
+        return command
+
+    return decorate
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _progress(name: str, total: int) -> Iterator[Callable[[int, int], None]]:
+    if not sys.stderr.isatty():
+        yield lambda steps, claims: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), "{task.fields[note]}"
+    # No refresh thread and no redirection: the workers are forked from this process.
+    quiet = {"auto_refresh": False, "redirect_stdout": False, "redirect_stderr": False}
+    with Progress(*columns, console=Console(stderr=True), transient=True, **quiet) as bar:  # type: ignore[arg-type]
+        task = bar.add_task(name, total=total, note="")
+
+        def update(steps: int, claims: int) -> None:
+            bar.update(
+                task, completed=steps, note=f"{steps}/{total} steps, {claims} claims", refresh=True
+            )
+
+        yield update

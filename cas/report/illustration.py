@@ -1,0 +1,31 @@
+"""The plot that goes with a sign discrepancy in a formula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from cas.claims.claim import Claim
+from cas.claims.results import Result
+from cas.claims.step import Drawing
+
+
+def sign_plots(claim: Claim, result: Result) -> Iterator[Drawing]:
+    """Printed against true through the witness, where the witness can be moved freely."""
+    if not (result.sign_discrepancy and result.compared and result.witness):
+        return
+    (printed, derived), at = result.compared, result.witness.at
+    inside = sp.And(*result.domain)
+    if not at or inside.has(sp.Eq) or not all(value.is_Rational for value in at.values()):
+        return
+
+    def draw() -> bytes:
+        from cas.report.figures.signs import sign_plot
+
+        return sign_plot(printed, derived, inside, at, result.label)
+
+    caption = (
+        f"{result.where}, {result.label}: the printed and the true value, through the witness."
+    )
+    yield Drawing(f"{result.id}-signs", caption, draw)

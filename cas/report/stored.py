@@ -1,0 +1,123 @@
+"""results.json: writing it, and reading it back."""
+
+from __future__ import annotations
+
+import json
+import keyword
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from cas.claims.results import Data, Report, Result
+from cas.errors import InputError
+from cas.notation.files import read_text
+
+FORMAT = 1
+
+
+class _Printer(StrPrinter):
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        plain = symbol.name.isidentifier() and not keyword.iskeyword(symbol.name)
+        return symbol.name if plain else f"Symbol({symbol.name!r})"
+
+    def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
+        # To SymPy x**(1/3) is the principal root, which is not real for a negative x.
+        if (
+            power.exp.is_Rational
+            and power.exp.q % 2
+            and power.exp.q > 1
+            and not power.base.is_positive
+        ):
+            root = f"real_root({self._print(power.base)}, {power.exp.q})"
+            return root if power.exp.p == 1 else f"{root}**({power.exp.p})"
+        return str(super()._print_Pow(power, rational))
+
+    def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
+        return f"Matrix({self._print(matrix.tolist())})"
+
+    def _print_str(self, text: str) -> str:
+        return repr(text)
+
+
+def sympy_text(value: Any) -> str:
+    """Text that SymPy reads, given its names as symbols. Words are a quoted string.
+
+    >>> sympy_text(sp.Matrix([[sp.Symbol("lambda") ** 2, sp.cbrt(sp.Symbol("S"))]]))
+    "Matrix([[Symbol('lambda')**2, real_root(S, 3)]])"
+    """
+    return str(_Printer({"full_prec": False}).doprint(value))
+
+
+def claim_record(result: Result) -> dict[str, Any]:
+    witness = result.witness
+    symbols = getattr(result.derived, "free_symbols", ())
+    return {
+        "id": result.id,
+        "where": result.where,
+        "label": result.label,
+        "kind": result.kind,
+        "file": result.file,
+        "line": result.line,
+        "verdict": result.verdict,
+        "evidence": result.evidence,
+        "sign_discrepancy": result.sign_discrepancy,
+        "printed": result.printed,
+        "derived": None if result.derived is None else sympy_text(result.derived),
+        "symbols": sorted(symbol.name for symbol in symbols),
+        "domain": [sympy_text(condition) for condition in result.domain],
+        "witness": witness
+        and {
+            "at": {symbol.name: sympy_text(value) for symbol, value in witness.at.items()},
+            "printed": witness.printed,
+            "derived": witness.derived,
+        },
+        "diagnosis": result.diagnosis,
+        "follows_from": list(result.follows_from),
+        "correction": result.correction,
+        "factor": None if result.factor is None else sympy_text(result.factor),
+        "digits": result.digits,
+        "checked_digits": min((check.digits for check in result.checks), default=None),
+        "reason": result.reason,
+        "note": result.note,
+        "single_source": result.single_source,
+    }
+
+
+def dumps(report: Report) -> str:
+    document: dict[str, Any] = {"format": FORMAT, "name": report.name, "title": report.title}
+    document["claims"] = [claim_record(result) for result in report.results]
+    document |= report.extras
+    for entry in report.entries():
+        if isinstance(entry, Data):
+            document[entry.key] = [*document.get(entry.key, ()), *entry.items]
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+
+
+def stored_claims(path: Path) -> dict[str, dict[str, Any]]:
+    """The claims of a results.json, by id."""
+    remedy = "run the command without --check to write it again"
+    if not path.is_file():
+        remedy = "run the command once without --check, or name its folder with --out"
+        raise InputError("there are no stored results to compare with", remedy, str(path))
+    try:
+        document = json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        cause = f"this is not valid JSON: {getattr(error, 'msg', 'it is nested too deeply')}"
+        raise InputError(cause, remedy, str(path), getattr(error, "lineno", None)) from None
+    version = document.get("format") if isinstance(document, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"these results are in format {version}", "upgrade cas", str(path))
+    claims = document.get("claims") if version == FORMAT else None
+    if not isinstance(claims, list) or not all(map(_is_claim, claims)):
+        raise InputError("this is not a results file of format 1", remedy, str(path))
+    return {claim["id"]: claim for claim in claims}
+
+
+def _is_claim(claim: Any) -> bool:
+    return (
+        isinstance(claim, dict)
+        and all(isinstance(claim.get(key), str) for key in ("id", "verdict"))
+        and all(isinstance(claim.get(key), str | None) for key in ("printed", "derived"))
+    )

@@ -1,0 +1,54 @@
+"""The summary of a report for the terminal."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from pylatexenc.latex2text import LatexNodes2Text
+
+from cas.claims.results import Report, Result, Verdict
+
+_CONVERTER = LatexNodes2Text()
+
+
+def plain(prose: str) -> str:
+    r"""Prose with its mathematics as readable text.
+
+    >>> plain(r"$\frac{\delta}{a \eta}$ in $f_{10}$")
+    'δ/(a η) in f_10'
+    """
+
+    def convert(match: re.Match[str]) -> str:
+        latex = re.sub(r"(\\[a-zA-Z]+) ", r"\1{} ", match.group(1))
+        innermost = r"\{((?:[^{}]|\{[^{}]*\})*)\}"
+        while (flat := re.sub(rf"\\[dt]?frac{innermost}{innermost}", _quotient, latex)) != latex:
+            latex = flat
+        return str(_CONVERTER.latex_to_text(latex.replace("~", " "))).strip()
+
+    text = re.sub(r"\$([^$]+)\$", convert, prose)
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _quotient(match: re.Match[str]) -> str:
+    return "/".join(f"({part})" if re.search(r"[ +-]", part) else part for part in match.groups())
+
+
+def counts(report: Report) -> str:
+    found = [f"{count} {verdict}" for verdict, count in report.counts().items() if count]
+    return ", ".join(found) or "no claims"
+
+
+def finding(result: Result) -> str:
+    """One line on what is wrong."""
+    return plain(f"{result.label}: {result.diagnosis or result.verdict}")
+
+
+def summary(report: Report) -> Iterator[str]:
+    yield f"{report.name}: {counts(report)}"
+    for result in report.findings:
+        tag = "sign " if result.sign_discrepancy else "error"
+        yield f"  {tag}  {plain(result.where)}, {finding(result)}"
+    late = [r for r in report.results if r.verdict is Verdict.UNDECIDED and r.out_of_time]
+    if late:
+        yield f"  {len(late)} ran out of time; a larger --timeout may settle them"

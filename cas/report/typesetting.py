@@ -1,0 +1,112 @@
+"""Prose, printed text and derived values as pieces of the LaTeX report."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from cas.algebra.calculus import size
+from cas.algebra.numeric import decimal
+from cas.claims.terms import compare_terms
+from cas.notation.printing import to_latex
+from cas.report.characters import escape
+from cas.report.mathematics import Unsafe, inline, typeset
+
+_LONGEST_SHOWN = 1500
+_MOST_MARKED_TERMS = 60
+_LONGEST_TEXT = 12_000
+
+
+def _safely(latex: str, setter: Callable[[str], str], style: str = "") -> str:
+    if len(latex) <= _LONGEST_TEXT:
+        try:
+            return f"${style}{setter(latex) or '{}'}$"
+        except Unsafe:
+            pass
+    return rf"\texttt{{{escape(latex[:2000])}{escape('…') if len(latex) > 2000 else ''}}}"
+
+
+def prose(text: str) -> str:
+    """Escaped, but for the mathematics between dollar signs."""
+    pieces = re.split(r"\$([^$]+)\$", text)
+    return "".join(_safely(p, inline) if i % 2 else escape(p) for i, p in enumerate(pieces))
+
+
+def formula(latex: str) -> str:
+    """On lines of its own, in display style."""
+    pieces = _safely(latex, typeset, r"\displaystyle ")
+    return pieces.replace(r"$\entry", r"$\displaystyle\entry")
+
+
+def value(derived: Any) -> str:
+    if isinstance(derived, str):
+        return prose(derived)
+    if isinstance(derived, bool | sp.logic.boolalg.BooleanAtom):
+        return "always" if derived else "never"
+    if isinstance(derived, sp.Basic) and size(derived) > _LONGEST_SHOWN:
+        return f"too long to show ({size(derived)} symbols); it is in \\texttt{{results.json}}"
+    latex = to_latex(derived)
+    if isinstance(derived, sp.Expr) and derived.is_number and not derived.is_Atom:
+        latex += rf" \approx {number(decimal(derived, digits=12))}"
+    return formula(latex)
+
+
+def number(text: str, digits: int = 12) -> str:
+    """A decimal string as LaTeX, cut short with dots if it is long."""
+    mantissa, _, exponent = text.partition("e")
+    leading = len(mantissa) - len(mantissa.lstrip("-0."))
+    if len(mantissa) > leading + digits + 2 and "." in mantissa[: leading + digits + 1]:
+        mantissa = mantissa[: leading + digits + 1] + r"\ldots"
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def outcome(text: str) -> str:
+    """What a side comes to at a witness: a number, a truth value or words."""
+    if re.fullmatch(r"-?[0-9.]+(e[-+]?[0-9]+)?", text):
+        return prose(f"${number(text)}$")
+    return text.lower() if text in ("True", "False") else prose(text)
+
+
+def point(at: Mapping[sp.Symbol, sp.Expr]) -> str:
+    def coordinate(exact: sp.Expr) -> str:
+        if not exact.is_Rational:
+            return to_latex(exact)
+        short = decimal(exact, digits=16)
+        return number(short, 16) if sp.Rational(short) == exact else str(exact)
+
+    return ", ".join(prose(f"${to_latex(s)} = {coordinate(v)}$") for s, v in at.items())
+
+
+def conditions(relations: tuple[Any, ...]) -> str:
+    """With the symbols that are simply positive gathered in front."""
+    positive = [r for r in relations if isinstance(r, sp.Gt) and r.lhs.is_Symbol and r.rhs == 0]
+    parts = [", ".join(to_latex(r.lhs) for r in positive) + " > 0"] if positive else []
+    long = r"\text{a condition too long to show}"
+    parts += [to_latex(r) if size(r) < 200 else long for r in relations if r not in positive]
+    return "; ".join(prose(f"${part}$") for part in parts)
+
+
+def marked(printed: sp.Expr, derived: sp.Expr) -> tuple[str, str] | None:
+    """Both sides multiplied out, with the terms that differ marked; None if that would not help."""
+    if printed == 0 or derived == 0 or size(printed) + size(derived) > _LONGEST_SHOWN:
+        return None
+    terms = compare_terms(printed, derived)
+    if max(len(terms.printed), len(terms.derived)) > _MOST_MARKED_TERMS:
+        return None
+
+    def side(items: list[tuple[sp.Expr, bool]]) -> str:
+        pieces = []
+        for index, (term, differs) in enumerate(items):
+            negative = term.could_extract_minus_sign()
+            latex = to_latex(-term if negative else term)
+            sign = "-" if negative else "+" if index else ""
+            pieces.append(sign + (rf"\differs{{{latex}}}" if differs else latex))
+        if terms.common == 1:
+            return formula(" ".join(pieces))
+        common = to_latex(terms.common)
+        return formula(f"{f'({common})' if terms.common.is_Add else common} [{' '.join(pieces)}]")
+
+    return side(terms.printed), side(terms.derived)
