@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from math import gcd, lcm
-from typing import Any, Protocol, TypeVar
+from functools import reduce
+from math import lcm
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
@@ -45,8 +45,7 @@ class Numbers:
         return a
 
 
-@dataclass(frozen=True, slots=True)
-class Factored:
+class Factored(NamedTuple):
     """scale * polynomial * the product of factors[i] ** powers[i], in a `FactoredRing`."""
 
     scale: fmpq
@@ -74,25 +73,35 @@ class FactoredRing:
 
     def element(self, terms: dict[tuple[int, ...], fmpq]) -> Factored:
         """The polynomial with these coefficients."""
-        denominator = lcm(*(int(c.q) for c in terms.values()))
-        integers = {monomial: (c * denominator).p for monomial, c in terms.items()}
+        denominator = lcm(*(int(c.denominator) for c in terms.values()))
+        integers = {monomial: (c * denominator).numerator for monomial, c in terms.items()}
         return self._primitive(fmpq(1, denominator), self.context.from_dict(integers), {})
 
     def dot(self, terms: Iterable[tuple[int | fmpq, Factored, Factored]]) -> Factored:
-        products = [
-            (scale, _add(a.powers, b.powers), a.polynomial, b.polynomial)
-            for k, a, b in terms
-            if (scale := k * a.scale * b.scale)
-        ]
-        if not products:
+        scales, smalls, larges, exponents = [], [], [], []
+        for k, a, b in terms:
+            if k and a is not self.zero and b is not self.zero:
+                scales.append(a.scale * b.scale * k)
+                smalls.append(a.polynomial)
+                larges.append(b.polynomial)
+                exponents.append(_add(a.powers, b.powers) if a.powers else b.powers)
+        if not scales:
             return self.zero
-        scales, exponents, _, _ = zip(*products, strict=True)
-        unit = fmpq(gcd(*(int(s.p) for s in scales)), lcm(*(int(s.q) for s in scales)))
+        if len(scales) == 1:  # By Gauss's lemma the product is primitive.
+            product = larges[0] if smalls[0].is_one() else smalls[0] * larges[0]
+            return Factored(scales[0], product, exponents[0])
         shared = {i: min(e.get(i, 0) for e in exponents) for i in sorted(set().union(*exponents))}
-        total = self.context.constant(0)
-        for scale, powers, small, large in products:
-            excess = {i: powers.get(i, 0) - least for i, least in shared.items()}
-            total.iadd(small * (scale / unit).p * self.product(excess) * large)
+        if shared:
+            for index, own in enumerate(exponents):
+                smalls[index] *= self.product({i: own.get(i, 0) - e for i, e in shared.items()})
+        unit = reduce(fmpq.gcd, scales)
+        total = None
+        for scale, small, large in zip(scales, smalls, larges, strict=True):
+            product = small * (scale / unit).p * large
+            if total is None:
+                total = product
+            else:
+                total.iadd(product)
         return self._primitive(unit, total, shared)
 
     def inverse(self, a: Factored) -> Factored:

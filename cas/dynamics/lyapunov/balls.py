@@ -41,7 +41,7 @@ def coefficients_from_taylor(f: Series[Any], g: Series[Any], order: int = 1) -> 
     )
     _, b, c, _ = linear_part(_BALLS, f, g)
     field = companion(_BALLS, f, g)
-    quantities = focus_quantities(_BALLS, field, order)
+    quantities = focus_quantities(_BALLS, field, order, cut=2 * order + 2)
     ratio = 4 * b / (b - c)
     return tuple(V * ratio**k / field.det.sqrt() for k, V in enumerate(quantities, 1))
 

@@ -1,7 +1,7 @@
 """The same quantities in the basis of eigenvectors, where each step is a single division.
 
-With Jacobian ((a, b), (c, -a)) and eigenvalues ±λ, put (x, y) = z (1, (λ - a)/b) + w (1, -(λ + a)/b).
-Then rho² = 4 z w, and the linear part multiplies z^j w^k by (j - k) λ. This shares no code with the
+Let z and w be coordinates along the eigenvectors for λ and -λ, scaled so that x = z + w. Then
+rho² = 4 z w, and the linear part multiplies z^j w^k by (j - k) λ. This shares no code with the
 real recurrence, which it checks, and runs in any field that has λ.
 """
 
@@ -17,7 +17,7 @@ def eigenbasis_quantities(g: Coefficients, h: Coefficients, order: int) -> list[
     """V_1, ..., V_order of z' = Σ g[j, k] z^j w^k, w' = Σ h[j, k] z^j w^k, where λ = g[1, 0].
 
     >>> eigenbasis_quantities({(1, 0): 1j, (2, 1): -4}, {(0, 1): -1j, (1, 2): -4}, 1)
-    [-1.0]
+    [(-1+0j)]
     """
     eigenvalue, last = g[1, 0], 2 * order + 2
     nonlinear = [(key, g.get(key, 0), h.get(key, 0)) for key in sorted({*g, *h}) if sum(key) > 1]

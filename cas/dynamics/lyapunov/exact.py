@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from math import log
+from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly
 
@@ -13,11 +13,13 @@ from cas.dynamics.lyapunov.jets import Series, companion, linear_part, quotient,
 from cas.dynamics.lyapunov.recurrence import focus_quantities
 from cas.errors import InputError
 
-Fraction = tuple[fmpq_mpoly, fmpq_mpoly]
+MAX_TERMS = 6_000_000
+_MEASURABLE = 5000
+
+Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
 
 
-@dataclass(frozen=True)
-class Expansion:
+class Expansion(NamedTuple):
     """The Taylor series of (f, g) about a point, far enough for `order` quantities."""
 
     ring: FactoredRing
@@ -41,10 +43,46 @@ class Expansion:
 
     def quantities(self) -> list[Factored]:
         """They mean something where the velocity and the trace vanish and det is positive."""
-        return focus_quantities(self.ring, companion(self.ring, self.f, self.g), self.order)
+        field, last = companion(self.ring, self.f, self.g), 2 * self.order + 2
+        parameters = self.ring.context.nvars() - 2
+        cut = _meeting_degree(last, parameters)
+        return focus_quantities(self.ring, field, self.order, cut, _Growth(cut, parameters).watch)
 
 
-def expand(field: Sequence[Fraction], at: Sequence[Fraction], order: int) -> Expansion:
+def _meeting_degree(last: int, parameters: int) -> int:
+    """Where the recurrence meets its transpose, chosen by timing families of each size.
+
+    Meeting lower trades long sums for large products. Those are cheap when they are dense, as with
+    few parameters, or have word-sized coefficients, as up to degree 12.
+    """
+    if parameters <= 3:
+        return last // 2 + 2
+    if parameters > 8:
+        return max(last - 2, 3)
+    return max(min(last - 3, 12) if last <= 18 else last - 3, 3)
+
+
+class _Growth:
+    """Refuses an order whose forms would fill the memory, long before they do."""
+
+    def __init__(self, cut: int, parameters: int) -> None:
+        self.cut, self.parameters = cut, parameters
+        self.sizes: dict[int, int] = {}
+
+    def watch(self, form: list[Factored]) -> None:
+        n = len(form) - 1
+        size = self.sizes[n] = sum(len(c.polynomial) for c in form)
+        if size > _MEASURABLE and self.sizes.get(n - 2):
+            # The size is a polynomial in n whose apparent exponent rises, so this errs low.
+            exponent = min(log(size / self.sizes[n - 2]) / log(n / (n - 2)), self.parameters + 1)
+            if log(size) + exponent * log(self.cut / n) > log(MAX_TERMS):
+                raise InputError(
+                    f"this order needs polynomials beyond the limit of {MAX_TERMS:,} terms",
+                    "lower the order, or give values to some of the parameters",
+                )
+
+
+def expand(field: Sequence[Ratio], at: Sequence[Ratio], order: int) -> Expansion:
     """Expand the field about the point.
 
     All share one context, whose first two generators are the variables. The result's ring has the

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from math import comb
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from cas.dynamics.lyapunov.arithmetic import Arithmetic
 
@@ -15,8 +14,7 @@ T = TypeVar("T")
 Series = Mapping[tuple[int, int], T]
 
 
-@dataclass(frozen=True)
-class Companion(Generic[T]):
+class Companion(NamedTuple, Generic[T]):
     """X' = -Y + P, Y' = det X + Q. P[n][j] and Q[n][j] multiply X^(n-j) Y^j, for n >= 2."""
 
     det: T

@@ -1,0 +1,1 @@
+"""Speed and memory, measured in child processes. Run `python -m benchmarks`."""

@@ -1,0 +1,55 @@
+"""Run the named suites, or all of them, and print Markdown tables."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import pkgutil
+import platform
+import re
+import sys
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import suites
+from benchmarks.measure import Bench, BenchmarkFailed
+
+
+def main() -> int:
+    names = [module.name for module in pkgutil.iter_modules(suites.__path__)]
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(names))
+    parser.add_argument("--repeats", type=int, help="runs of each command; the fastest counts")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.suites if name not in names]:
+        parser.error(f"there is no suite {unknown[0]}; choose from {', '.join(names)}")
+    if arguments.repeats is not None and arguments.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    print(_machine(), end="\n\n", flush=True)
+    failed = False
+    for name in arguments.suites or names:
+        suite = importlib.import_module(f"benchmarks.suites.{name}")
+        with tempfile.TemporaryDirectory() as scratch:
+            try:
+                for table in suite.run(Bench(Path(scratch), arguments.repeats or suite.REPEATS)):
+                    print(table, flush=True)
+            except BenchmarkFailed as error:
+                print(f"{name} failed: {error}", file=sys.stderr)
+                failed = True
+    return int(failed)
+
+
+def _machine() -> str:
+    listing = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", listing.read_text() if listing.exists() else "")
+    return (
+        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, "
+        f"load {os.getloadavg()[0]:.1f}; Python {platform.python_version()}, "
+        f"python-flint {version('python-flint')}, SymPy {version('sympy')}."
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main())

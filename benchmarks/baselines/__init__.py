@@ -1,0 +1,1 @@
+"""What `cas lyapunov` is compared with."""

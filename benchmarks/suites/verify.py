@@ -1,0 +1,19 @@
+"""`cas verify` on each bundled paper and on all of them: cold, with figures, without the PDF."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from benchmarks.measure import COST_COLUMNS, ROOT, Bench, Table
+
+REPEATS = 1
+
+
+def run(bench: Bench) -> Iterator[Table]:
+    scripts = (ROOT / "derivations").glob("[!_]*/*.py")
+    papers = sorted({script.parent.name for script in scripts})
+    rows = []
+    for label, names in [*((paper, [paper]) for paper in papers), ("all together", [])]:
+        cost = bench.report("verify", *names).cost
+        rows.append((label, *bench.tally(), *cost))
+    yield Table("`cas verify`", ("Paper", "Claims", "Undecided", *COST_COLUMNS), rows)
