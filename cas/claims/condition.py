@@ -39,6 +39,8 @@ class ConditionClaim(Claim):
 
     kind: ClassVar[str] = "condition"
     logic: Logic = "iff"
+    stability: bool = False
+    """Whether it is a statement of stability, which is reversed wherever it is wrongly made."""
 
     def __post_init__(self) -> None:
         if self.logic not in ARROWS:
@@ -120,7 +122,7 @@ class ConditionClaim(Claim):
             verdict=Verdict.REFUTED,
             witness=Witness(point, str(says), str(is_)),
             diagnosis=diagnosis,
-            sign_discrepancy=reversed_,
+            sign_discrepancy=reversed_ or (self.stability and says),
             correction=to_latex(base.derived),
         )
 

@@ -79,7 +79,8 @@ class Step:
 
     def define(self, name: str, value: Any) -> Any:
         """Let later printed text use a name. A text value is the source's own abbreviation."""
-        value = self.notation.read(value) if isinstance(value, str) else value
+        if isinstance(value, str):
+            value = self.notation.declare(*self.domain.symbols).read(value)
         self.notation = self.notation.define(name, value)
         self._named = tuple(claim for claim in self._named if claim.defines != name)
         return value
@@ -131,10 +132,11 @@ class Step:
         printed: str | None = None,
         derived: Any = None,
         logic: Logic = "iff",
+        stability: bool = False,
         **options: Unpack[Options],
     ) -> ConditionClaim:
         """`derived` holds iff, if or only if `printed` does; with nothing printed, always."""
-        fields = {"printed": printed, "derived": derived, "logic": logic}
+        fields = {"printed": printed, "derived": derived, "logic": logic, "stability": stability}
         return self._add(ConditionClaim, where, label, options, **fields)
 
     def inequality(
@@ -253,6 +255,8 @@ class Step:
             raise InputError("printed= must be text", 'write it as the source does, in r"..."')
         if re.search(r"[\a\b\f\v\r]|\t(?:ext|imes|ilde|heta|au)", fields.get("printed") or ""):
             raise InputError("Python has read a backslash as an escape", 'write r"..." for LaTeX')
+        if fields.get("printed"):
+            fields["printed"] = " ".join(fields["printed"].split())
         extra = options.get("on", ())
         domain = self.domain.where(*(extra if isinstance(extra, list | tuple) else [extra]))
         claim = kind(
@@ -263,7 +267,7 @@ class Step:
             domain=domain,
             uses=tuple(options.get("uses", ())),
             named=self._named,
-            note=" ".join(options["note"].split()) if "note" in options else None,
+            note=" ".join(options.get("note", "").split()) or None,
             single_source=options.get("single_source", self._single_source),
             checks=tuple(self._checks),
             **fields,

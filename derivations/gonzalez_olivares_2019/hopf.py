@@ -1,0 +1,31 @@
+"""The Hopf set, in the parameters (A, C, L) of Theorem 19."""
+
+import sympy as sp
+
+from cas import symbols
+from cas.algebra.rational import factor, reduce_modulo, solve_linear
+from cas.dynamics.lyapunov.quantities import lyapunov_quantities
+
+from .model import Q, S, equilibrium, jacobian, quadratic, system, u
+
+L, U, V, W = symbols("L U V W")
+
+focus = equilibrium(L)
+hopf_values = {Q: solve_linear(quadratic.subs(u, L), Q), S: solve_linear(jacobian(L).trace(), S)}
+linear = factor(jacobian(L).subs(hopf_values))
+determinant = factor(linear.det())
+weak = system.subs(hopf_values).where(L > 0, L < 1, determinant > 0)
+
+frequency = W**2 - determinant
+basis = sp.Matrix([[linear[0, 0], -W], [linear[1, 0], 0]])
+
+
+def lyapunov(order: int) -> list[sp.Expr]:
+    """The paper's η₂, η₃, ...: the quantities of the system in (x, y) = basis⁻¹ (U, V), time Wτ.
+
+    `lyapunov_quantities` measures a linear orbit by the amplitude of U, whose square is
+    `stretch` times x² + y².
+    """
+    stretch = reduce_modulo(basis[0, 0] ** 2 + basis[0, 1] ** 2, frequency, W)
+    quantities = lyapunov_quantities(weak, focus, order)
+    return [value * stretch**k / W for k, value in enumerate(quantities, start=1)]

@@ -1,0 +1,95 @@
+"""The Jacobian, Lemmas 3 to 6 and Theorem 22: the boundary of the quadrant."""
+
+import sympy as sp
+
+from cas import Step, centre_manifold, classify, root_counts, symbols
+from cas.algebra.conditions import simplify_condition
+
+from .model import B0, B1, C, domain, paper, quadratic, system, u, v
+
+
+@paper.step("bounds", "The Jacobian, invariance and boundedness")
+def bounds(step: Step) -> None:
+    jacobian = system.jacobian()
+    printed = "-4u^3 + 3(1 - C - A)u^2 + 2((A + C(1 - A) - Qv))u + C(A - Qv)"
+    step.formula("Section 2", r"DY_{\eta}(u,v)_{11}", printed, jacobian[0, 0], defines=True)
+    printed = r"""\begin{pmatrix} DY_{\eta}(u,v)_{11} & -Qu(u+C) \\
+        Sv(A+C+2u-v) & S(A+u)(C+u-2v) \end{pmatrix}"""
+    step.formula("Section 2", r"DY_{\eta}(u,v)", printed, jacobian, id="jacobian")
+
+    du, dv = system.at((1, v))
+    step.formula("Lemma 3", r"$du/d\tau$ at $u = 1$", "-Qv(1+C)", du)
+    step.inequality("Lemma 3", r"$du/d\tau$ at $u = 1$", "< 0", du, on=v > 0, id="inward")
+    step.formula("Lemma 3", r"$dv/d\tau$ at $u = 1$", "S(1+A)(1+C-v) v", dv)
+    axes = sp.Eq(system.at((0, v))[0], 0) & sp.Eq(system.at((u, 0))[1], 0)
+    label = r"no orbit leaves the strip $0 \le u \le 1$, $v \ge 0$"
+    step.condition("Lemma 3", label, None, axes & (du <= 0), id="lemma-3")
+
+    (M,) = symbols("M")
+    step.say(
+        r"""Lemma 4 has a direct proof. Every point lies in a rectangle $0 \le u \le M$,
+        $0 \le v \le M + C$ with $M \ge 1$, and the field points out of none of its sides."""
+    )
+    sides = (system.at((M, v))[0] <= 0) & (system.at((u, M + C))[1] <= 0)
+    step.condition(
+        "Lemma 4", "solutions are bounded", None, axes & sides, on=[M >= 1, u <= M], id="lemma-4"
+    )
+    step.undecided(
+        "Lemma 4",
+        r"the point $(0, \infty)$ is a non-hyperbolic saddle",
+        "The blown-up system is not printed, and the lemma is proved above without it.",
+    )
+
+
+@paper.step("axes", "The equilibria on the axes")
+def axes(step: Step) -> None:
+    prey, origin, predator = (classify(system, point) for point in ((1, 0), (0, 0), (0, C)))
+    step.formula("Lemma 5", r"\det DY(1,0)", "-S (A + 1)^2 (1 + C)^2", prey.determinant)
+    step.equilibrium("Lemma 5", "$(1,0)$", "saddle", prey, id="prey-only")
+    step.formula("Lemma 5", r"\det DY(0,0)", "A^2 C^2 S", origin.determinant)
+    step.formula("Lemma 5", r"\operatorname{tr} DY(0,0)", "AC (1 + S)", origin.trace)
+    step.equilibrium("Lemma 5", "$(0,0)$", "source", origin, id="origin")
+
+    step.formula("Lemma 6", r"\det DY(0,C)", "AC^2S (CQ - A)", predator.determinant)
+    step.formula("Lemma 6", r"\operatorname{tr} DY(0,C)", "C (A - AS - CQ)", predator.trace)
+    step.equilibrium("Lemma 6", "i) $(0,C)$", "saddle", predator, when="CQ - A < 0", id="i")
+    step.equilibrium("Lemma 6", "ii) $(0,C)$", "sink", predator, when="CQ - A > 0", id="ii")
+    critical = sp.Eq(B0, 0)
+    step.inequality("Lemma 6", "the trace, when $CQ = A$", "< 0", predator.trace, on=critical)
+
+    manifold = centre_manifold(system.where(critical), (0, C), order=3)
+    step.say("When $CQ = A$ one eigenvalue is zero, and the flow on the centre manifold decides.")
+    step.show(
+        r"On it, to third order, $du/d\tau$", sum(k * u**i for i, k in enumerate(manifold.flow))
+    )
+    attracts = critical & manifold.attracts(side=1)
+    step.condition(
+        "Lemma 6",
+        "iii) $(0,C)$ is non-hyperbolic and attracts the nearby points with $u > 0$",
+        "CQ - A = 0",
+        attracts,
+        stability=True,
+        id="iii",
+        note="""Only the first quadrant is considered, which is the reading most favourable to the
+        lemma. If $1 - A - Q > 0$ (case 3), orbits leave $(0,C)$ along the centre manifold.""",
+    )
+    for kind, condition in classify(system.where(critical), (0, C)).cases().items():
+        shorter = simplify_condition(condition, domain.where(critical))
+        step.derived("Lemma 6", f"$(0,C)$ is a {kind}", shorter, on=critical)
+    step.equilibrium("Section 3.2", "$(0,C)$ in case 1", "sink", predator, on=[B1 > 0, B0 > 0])
+
+    step.say(
+        r"""Theorem 22 follows from these types. Orbits are bounded, and without a positive
+        equilibrium there is no cycle. By the Poincaré-Bendixson theorem every limit set then holds
+        an equilibrium of the axes. An orbit of the open quadrant cannot tend to the source, nor to
+        the saddle, whose stable manifold is the $u$ axis and begins at the source. That leaves
+        $(0,C)$, provided that it attracts."""
+    )
+    step.condition(
+        "Theorem 22",
+        "with no positive equilibrium, $(0,C)$ attracts the open quadrant",
+        None,
+        origin.where("source") & prey.where("saddle") & (predator.where("sink") | attracts),
+        on=root_counts(quadratic, u, domain, 0)[0],
+        id="theorem-22",
+    )
