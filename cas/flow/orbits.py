@@ -1,0 +1,289 @@
+"""Orbits of a compiled field, with step-size control and a switch to a stiff scheme and back."""
+
+from __future__ import annotations
+
+import copy
+import math
+from array import array
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from functools import cache
+from typing import Any, NamedTuple, Protocol
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from cas.flow.charts import STATE, Chart, Curve, Pair, working_field
+from cas.flow.steps import EXPLICIT_ORDER, IMPLICIT_ORDER, Compiled, compile_step
+
+TOLERANCE = 1e-11
+MAX_STEPS = 20_000
+_ROUNDING = {False: 1e-15, True: 2e-13}  # the stiff scheme's weights magnify it
+_LOG_LIMITS = (-1e6, 80.0)
+
+
+class End(Enum):
+    """Why an orbit was followed no further."""
+
+    STOPPED = "stopped by the caller"
+    REST = "came to rest"
+    ESCAPE = "left every bound"
+    SINGULAR = "met a singularity of the field"
+    EXHAUSTED = "ran out of steps"
+
+
+class Step(NamedTuple):
+    """From (X, Y) by (dX, dY) in the signed time h; `spread` is the integral of the divergence."""
+
+    X: float
+    Y: float
+    dX: float
+    dY: float
+    h: float
+    spread: float
+    advance: Callable[[float, float, float], Sequence[float]]
+
+    def part(self, fraction: float) -> Step:
+        """The first part of the step, as accurate as the whole."""
+        dX, dY, spread = self.advance(self.X, self.Y, fraction * self.h)[:3]
+        return Step(self.X, self.Y, dX, dY, fraction * self.h, spread, self.advance)
+
+    @property
+    def end(self) -> Pair:
+        return self.X + self.dX, self.Y + self.dY
+
+
+@dataclass
+class Run:
+    """The settings of one orbit and, once its steps have been read, why it ended.
+
+    `sense` is -1 for backward time. The error of a step is kept under tolerance * (1 + |X|), times
+    the distance from `centre` where that is under 1. Within `core` of it the orbit is at rest.
+    """
+
+    sense: int = 1
+    tolerance: float = TOLERANCE
+    bound: float = 1e12
+    centre: Pair = (math.inf, math.inf)
+    core: float = 0.0
+    end: End = End.STOPPED
+
+
+class Stepper(Protocol):
+    """A smooth or a Filippov field in working coordinates, whose time unit is 1/rate."""
+
+    chart: Chart
+    rate: mpmath.mpf
+
+    def velocity(self, X: float, Y: float) -> Sequence[float]: ...
+
+    def jacobian(self, X: float, Y: float) -> Sequence[float]: ...
+
+    def steps(self, start: Pair, run: Run) -> Iterator[Step]: ...
+
+
+class Flow:
+    """A smooth field compiled once, for all values of its parameters.
+
+    >>> x, y = sp.symbols("x y")
+    >>> circle = follow(Flow.of((-y, x), (x, y)), (1, 0), time=math.pi)
+    >>> circle.points[-1].round(9).tolist()[0]
+    -1.0
+    """
+
+    def __init__(
+        self, field: Sequence[Any], chart: Chart, rate: mpmath.mpf, parameters: Sequence[Any] = ()
+    ) -> None:
+        self.chart, self.rate = chart, rate
+        self.values: tuple[float, ...] = (0.0,) * len(parameters)
+        derivatives = [component.diff(variable) for component in field for variable in STATE]
+        self._field = Compiled([*STATE, *parameters], [*field, *derivatives])
+        self._scheme = cache(lambda stiff: compile_step(field, STATE, parameters, stiff))
+
+    @classmethod
+    def of(
+        cls,
+        field: Sequence[sp.Expr],
+        variables: Sequence[sp.Symbol],
+        chart: Chart | None = None,
+        known: Mapping[Any, Any] | None = None,
+        parameters: Sequence[Any] = (),
+        rate: mpmath.mpf | None = None,
+    ) -> Flow:
+        """The field in a chart with a diagonal matrix; see `working_field` for `known`."""
+        chart = chart or Chart()
+        rates = working_field([sp.S(part) for part in field], variables, chart, known or {})
+        rate = rate or max(abs(size) for size, _ in rates) or mpmath.mpf(1)
+        return cls([float(size / rate) * part for size, part in rates], chart, rate, parameters)
+
+    def at(self, values: Sequence[float]) -> Flow:
+        """The same machine code at other values of the parameters."""
+        other = copy.copy(self)
+        other.values = tuple(map(float, values))
+        return other
+
+    def velocity(self, X: float, Y: float) -> Sequence[float]:
+        return self._field(X, Y, *self.values)[:2]
+
+    def jacobian(self, X: float, Y: float) -> Sequence[float]:
+        """The four entries, row by row."""
+        return self._field(X, Y, *self.values)[2:]
+
+    def _advance(self, stiff: bool) -> Callable[[float, float, float], Sequence[float]]:
+        run = self._scheme(stiff).run
+        inputs, outputs = array("d", (0, 0, 0, *self.values)), array("d", bytes(56))
+
+        def advance(X: float, Y: float, h: float) -> Sequence[float]:
+            inputs[0], inputs[1], inputs[2] = X, Y, h
+            run(inputs, outputs)
+            return outputs
+
+        return advance
+
+    def steps(self, start: Pair, run: Run) -> Iterator[Step]:
+        """The accepted steps of the orbit. This is the hot loop, so it calls almost nothing."""
+        (X, Y), sense = map(float, start), run.sense
+        (left, right), (bottom, top) = (
+            _LOG_LIMITS if log else (-run.bound, run.bound) for log in self.chart.logarithmic
+        )
+        (cX, cY), wanted = run.centre, run.tolerance
+        stiff, advance, exponent = False, self._advance(False), -1 / (EXPLICIT_ORDER - 1)
+        trace, det = advance(X, Y, 0.0)[5:]
+        speed = abs(trace) + math.sqrt(abs(det))
+        h = 0.1 / speed if 0 < speed < math.inf else 0.01
+        streak = refused = 0
+        rounding, core = _ROUNDING[stiff], run.core
+        travelled = 0.0
+        for count in range(1, MAX_STEPS):
+            dX, dY, spread, eX, eY, trace, det = advance(X, Y, sense * h)
+            aX, aY, near = abs(X), abs(Y), abs(X - cX) + abs(Y - cY)
+            sX, sY = 1 + aX, 1 + aY
+            tolerance = (wanted * near if near < 1 else wanted) + rounding * (aX / sX + aY / sY)
+            error = (abs(eX) / sX + abs(eY) / sY) / (tolerance + 1e-300)
+            move = abs(dX) / sX + abs(dY) / sY
+            half = 0.5 * sense * trace
+            gap = half * half - det
+            root = math.sqrt(gap) if gap > 0 else 0.0
+            decay = (root - half if gap > 0 else math.sqrt(abs(det))) if half < root else 0.0
+            growth = half + root if half >= 0 or gap <= 0 else -det / (root - half)
+            # A long step could pass over a feature unseen, or damp a growing mode.
+            if not (error <= 1 and move < 0.4 and h * growth < 3):
+                refused += 1
+                if refused > 60:
+                    run.end = End.SINGULAR
+                    return
+                h *= max(0.2, 0.8 * error**exponent) if 1 < error < math.inf else 0.4
+                continue
+            yield Step(X, Y, dX, dY, sense * h, spread, advance)
+            X, Y, refused = X + dX, Y + dY, 0
+            travelled += move
+            if not (left < X < right and bottom < Y < top):
+                run.end = End.ESCAPE
+                return
+            if (move < 100 * tolerance and h * growth < -3) or near < core or h > 1e290:
+                run.end = End.REST
+                return
+            if count % 256 == 0:
+                if travelled < 1e3 * tolerance:
+                    run.end = End.SINGULAR
+                    return
+                travelled = 0.0
+            streak = streak + 1 if (h * decay < 1 if stiff else h * decay > 1.5) else 0
+            if streak > 5:
+                stiff, streak = not stiff, 0
+                advance, rounding = self._advance(stiff), _ROUNDING[stiff]
+                exponent = -1 / (IMPLICIT_ORDER if stiff else EXPLICIT_ORDER - 1)
+            longer = min(4.0, 0.85 * (error + 1e-12) ** exponent, 0.3 / (move + 1e-9))
+            h = min(h * longer, 2.5 / growth) if growth > 0 else h * longer
+        run.end = End.EXHAUSTED
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """Points in the model's coordinates, the time they span, and why they end."""
+
+    points: Curve
+    time: float
+    end: End
+
+
+def follow(
+    flow: Stepper,
+    start: tuple[Any, Any],
+    time: float = math.inf,
+    turns: float = math.inf,
+    within: Callable[[float, float], bool] | None = None,
+    tolerance: float = TOLERANCE,
+) -> Orbit:
+    """The orbit from a point, for a time that may be negative or infinite.
+
+    It stops sooner after that many oscillations, or where `within`, which is given working
+    coordinates, is false.
+    """
+    run = Run(1 if time > 0 else -1, tolerance)
+    left, elapsed = float(abs(time) * flow.rate), 0.0
+    first = flow.chart.from_plane(start)
+    steps: list[Step] = []
+    reversals, heading = 0, 0.0
+    for step in flow.steps(first, run):
+        if elapsed + abs(step.h) >= left:
+            steps.append(step.part((left - elapsed) / abs(step.h)))
+            elapsed = left
+            break
+        steps.append(step)
+        elapsed += abs(step.h)
+        if abs(step.dX) > 100 * tolerance * (1 + abs(step.X)):
+            reversals, heading = reversals + (heading * step.dX < 0), step.dX
+        if reversals > 2 * turns or (within and not within(*step.end)):
+            break
+    points = polyline(steps) if steps else np.array([first])
+    return Orbit(flow.chart.to_plane(points), run.sense * float(elapsed / flow.rate), run.end)
+
+
+def polyline(steps: Sequence[Step]) -> Curve:
+    """The steps in working coordinates, with enough points between them to look smooth."""
+    pieces = 6 if len(steps) < 150 else 3 if len(steps) < 600 else 1
+    points = [(steps[0].X, steps[0].Y)]
+    for step in steps:
+        points += [step.part(k / pieces).end for k in range(1, pieces)]
+        points.append(step.end)
+    return np.array(points)
+
+
+def cut(step: Step, level: Callable[[float, float], float]) -> Step:
+    """The step up to where `level`, which has opposite signs at its ends, is zero."""
+    found = bracketed_root(
+        lambda fraction: level(*step.part(fraction).end),
+        (0.0, level(step.X, step.Y)),
+        (1.0, level(*step.end)),
+        1e-14,
+    )
+    return step.part(1.0 if found is None else found)
+
+
+def bracketed_root(
+    function: Callable[[float], float | None], first: Pair, second: Pair, accuracy: float
+) -> float | None:
+    """A zero between two (argument, value) pairs, or None if the function stops being defined.
+
+    This is regula falsi with Anderson and Björck's weights. SciPy's root finders take longer to
+    import than a whole search for cycles takes to run, and cannot be told "undefined".
+    """
+    (a, fa), (b, fb) = first, second
+    for _ in range(100):
+        if fb == 0 or fa == fb:
+            break
+        c = b - fb * (b - a) / (fb - fa)
+        if abs(c - b) <= accuracy:
+            return c
+        fc = function(c)
+        if fc is None or math.isnan(fc):
+            return None
+        if (fc > 0) != (fb > 0):
+            a, fa = b, fb
+        else:
+            fa *= weight if (weight := 1 - fc / fb) > 0 else 0.5
+        b, fb = c, fc
+    return b

@@ -1,0 +1,196 @@
+"""What a phase portrait shows, computed in a window that is mapped onto the unit square."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+
+from cas.algebra.rational import factors
+from cas.dynamics.equilibria import Equilibrium, equilibria
+from cas.dynamics.system import System
+from cas.errors import InputError
+from cas.flow.charts import STATE, Chart, Curve, Pair, balanced, exact, flattened, working_variables
+from cas.flow.conditions import Condition
+from cas.flow.cycles import CycleSearch, limit_cycles
+from cas.flow.orbits import Flow, Stepper, follow
+from cas.flow.saddles import separatrices
+from cas.flow.steps import Compiled
+from cas.flow.switching import SwitchedFlow, normal_speeds, switched_cycles, zones
+
+if TYPE_CHECKING:
+    from cas.dynamics.filippov import FilippovSystem
+
+Window: TypeAlias = tuple[Pair, Pair]
+"""The range of the first variable, then that of the second."""
+
+GRID = np.linspace(0, 1, 161)
+_CELLS = 22
+
+
+@dataclass(frozen=True)
+class Portrait:
+    """Curves run in forward time, in the unit square's coordinates.
+
+    `levels` holds values on GRID × GRID, NaN where they do not apply, whose zero sets are drawn.
+    The labels are 0 and 1 for the variables' nullclines, "switch", and "sliding".
+    """
+
+    variables: tuple[sp.Symbol, sp.Symbol]
+    window: Window
+    equilibria: tuple[tuple[Pair, str], ...]
+    cycles: tuple[tuple[Curve, str], ...] = field(repr=False)
+    separatrices: tuple[tuple[Curve, str], ...] = field(repr=False)
+    orbits: tuple[Curve, ...] = field(repr=False)
+    levels: tuple[tuple[Any, Any], ...] = field(repr=False)
+
+
+def portrait(
+    system: System | FilippovSystem,
+    window: Window | None = None,
+    search: CycleSearch | None = None,
+    rests: Sequence[Equilibrium] | None = None,
+) -> Portrait:
+    """The portrait of a system with numeric parameters. Pass what is already known, to save time."""
+    parts = zones(system) if not isinstance(system, System) else (system,)
+    variables = parts[0].variables
+    rests = [e for part in parts for e in equilibria(part)] if rests is None else rests
+    if search is None:
+        exactly = [e.point for e in rests]
+        search = (
+            limit_cycles(system, exactly) if isinstance(system, System) else switched_cycles(system)
+        )
+    allowed = sp.Or(*(part.domain.about(variables).condition for part in parts))
+    window = window or _window([e.point for e in rests], search, variables, allowed)
+    (left, right), (bottom, top) = (tuple(map(exact, side)) for side in window)
+    if not (left < right and bottom < top):
+        raise InputError("the window is empty", "give the lower end of each range first")
+    chart = Chart((left, bottom), (right - left, sp.S.Zero, sp.S.Zero, top - bottom))
+    flow: Stepper = (
+        SwitchedFlow(system, chart)
+        if not isinstance(system, System)
+        else Flow.of(system.field, variables, chart)
+    )
+    known = working_variables(variables, chart)
+    inside = Condition(allowed, known, STATE)
+    points = [(chart.from_plane(e.point), e.type) for e in rests]
+    cycles = [(_unit(chart, cycle.orbit), cycle.stability) for cycle in search.cycles]
+    cycles = [(_forward(flow, curve), stability) for curve, stability in cycles]
+    manifolds = list(_separatrices(flow, inside, points))
+    orbits = _even_orbits(flow, inside, [curve for curve, _ in (*cycles, *manifolds)])
+    levels = [level for part in parts for level in _nullclines(part, known)]
+    if not isinstance(system, System):
+        above, below = normal_speeds(system)
+        levels.append(("switch", _level(system.switch, sp.true, known)))
+        levels.append(("sliding", _level(system.switch, above * below < 0, known)))
+    visible = tuple((at, kind) for at, kind in points if -1e-9 <= min(at) <= max(at) <= 1 + 1e-9)
+    return Portrait(
+        variables, window, visible, tuple(cycles), tuple(manifolds), orbits, tuple(levels)
+    )
+
+
+def _window(
+    points: Sequence[Any], search: CycleSearch, variables: Sequence[sp.Symbol], allowed: Any
+) -> Window:
+    """Round the equilibria and cycles, with a margin; up to an axis if that bounds the domain."""
+    rows = [np.array([[float(exact(value)) for value in point]]) for point in points]
+    cloud = np.vstack([*rows, *(cycle.orbit for cycle in search.cycles)] or [np.zeros((1, 2))])
+    sides = []
+    for axis, variable in enumerate(variables):
+        low, high = float(cloud[:, axis].min()), float(cloud[:, axis].max())
+        flat = high - low <= 1e-9 * abs(high)
+        margin = 0.22 * (high - low) if not flat else abs(high) or float(np.abs(cloud).max()) or 1.0
+        bounded = any(allowed.has(bound) for bound in (variable >= 0, variable > 0))
+        sides.append((0.0 if bounded and low < 3 * margin else low - margin, high + margin))
+    return sides[0], sides[1]
+
+
+def _unit(chart: Chart, curve: Curve) -> Curve:
+    return (curve - np.array(chart.origin, float)) / np.array(chart.matrix[::3], float)
+
+
+def _forward(flow: Stepper, cycle: Curve) -> Curve:
+    """An unstable cycle was computed backward."""
+    k = int(np.hypot(*np.diff(cycle, axis=0).T).argmax())
+    along = np.dot(flow.velocity(*cycle[k : k + 2].mean(axis=0)), cycle[k + 1] - cycle[k])
+    return cycle[::-1] if along < 0 else cycle
+
+
+def _orbit(
+    flow: Stepper, inside: Condition, start: Pair, sense: int, turns: float, slack: float
+) -> Curve:
+    def within(X: float, Y: float) -> bool:
+        return -slack < X < 1 + slack and -slack < Y < 1 + slack
+
+    orbit = follow(flow, flow.chart.exactly(start), sense * math.inf, turns, within, 1e-8)
+    curve = _unit(flow.chart, orbit.points)
+    # The switching curve itself belongs to neither zone, so only a smooth orbit is clipped.
+    if isinstance(flow, Flow) and not (kept := inside.on_grid(*curve.T)).all():
+        return curve[: max(1, int(kept.argmin()))]
+    return curve
+
+
+def _separatrices(
+    flow: Stepper, inside: Condition, points: Sequence[tuple[Pair, str]]
+) -> Iterator[tuple[Curve, str]]:
+    for at, kind in points:
+        gap = min((math.dist(at, other) for other, _ in points if other != at), default=1.0)
+        for each in separatrices(flow, at) if kind == "saddle" else ():
+            if inside(*(start := each.start(10 * min(1.0, gap)))):
+                curve = _orbit(flow, inside, start, each.sense, 2.5, 1.0)
+                yield curve[:: each.sense], "unstable" if each.sense > 0 else "stable"
+
+
+def _even_orbits(flow: Stepper, inside: Condition, drawn: Sequence[Curve]) -> tuple[Curve, ...]:
+    """Orbits that each stop where they come close to another (Jobard and Lefer's placement)."""
+    taken = {cell for curve in drawn for cell in _cells(resampled(curve))}
+    orbits = []
+    for i, j in product(range(1, _CELLS, 2), repeat=2):
+        start = ((i + 0.5) / _CELLS, (j + 0.5) / _CELLS)
+        if (i, j) in taken or not inside(*start):
+            continue
+        halves, own = [], {(i, j)}
+        for sense in (-1, 1):
+            curve = resampled(_orbit(flow, inside, start, sense, 2, 0.02))
+            cells, count = _cells(curve), 1
+            while count < len(cells) and cells[count] not in taken:
+                if cells[count] in own and cells[count] not in cells[max(count - 12, 0) : count]:
+                    break
+                own.add(cells[count])
+                count += 1
+            halves.append(curve[:count])
+        if len(own) > 3:
+            taken |= own
+            orbits.append(np.vstack([halves[0][:0:-1], halves[1]]))
+    return tuple(orbits)
+
+
+def resampled(curve: Curve, spacing: float = 0.008) -> Curve:
+    """Points at equal distances along a curve, of which only the part near the square counts."""
+    curve = np.clip(curve[np.isfinite(curve).all(axis=1)], -2, 3)
+    lengths = np.append(0, np.hypot(*np.diff(curve, axis=0).T).cumsum())
+    at = np.append(np.arange(0, lengths[-1], spacing), lengths[-1])
+    return np.column_stack([np.interp(at, lengths, curve[:, axis]) for axis in (0, 1)])
+
+
+def _cells(curve: Curve) -> list[tuple[int, int]]:
+    return [(i, j) for i, j in np.floor(curve * _CELLS).astype(int).tolist()]
+
+
+def _nullclines(system: System, known: dict[Any, Any]) -> Iterator[tuple[int, Any]]:
+    allowed = system.domain.about(system.variables).condition
+    for index, side in enumerate(system.field):
+        for curve, _ in factors(side) if side != 0 else ():
+            if curve.free_symbols:
+                yield index, _level(curve, allowed, known)
+
+
+def _level(function: sp.Expr, where: Any, known: dict[Any, Any]) -> Any:
+    X, Y = np.meshgrid(GRID, GRID)
+    values = Compiled(STATE, [flattened(*balanced(function, known))]).on_grid(X, Y)[0]
+    return np.where(Condition(where, known, STATE).on_grid(X, Y), values, np.nan)

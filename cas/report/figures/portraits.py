@@ -1,0 +1,129 @@
+"""Phase portraits: nullclines, orbits, separatrices, limit cycles and typed equilibria."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cas.dynamics.equilibria import Equilibrium
+from cas.dynamics.system import System
+from cas.flow.charts import Curve
+from cas.flow.cycles import CycleSearch
+from cas.flow.portrait import GRID, Portrait, Window, portrait, resampled
+from cas.report.figures import canvas
+from cas.report.figures.canvas import Page, marker
+
+if TYPE_CHECKING:
+    from cas.dynamics.filippov import FilippovSystem
+
+_POINTS = {
+    "stable node": marker("s"),
+    "stable focus": marker("o"),
+    "unstable node": marker("s", "white"),
+    "unstable focus": marker("o", "white"),
+    "saddle": marker("X", "white", 6.5),
+    "weak focus": marker("o", "half"),
+}
+_CYCLES = {"stable": "solid", "unstable": canvas.DASHED, "semistable": canvas.DASH_DOT}
+_SEPARATRICES = {"stable": (canvas.BLUE, canvas.DASH_DOT), "unstable": (canvas.VERMILION, "solid")}
+_LEVELS = {
+    0: (canvas.GREEN, canvas.DOTTED, 1.1),
+    1: (canvas.PURPLE, (0, (2.5, 2.5)), 0.9),
+    "switch": ("black", canvas.LONG_DASHED, 0.6),
+    "sliding": (canvas.ORANGE, "solid", 2.5),
+}
+
+
+def phase_portrait(
+    system: System | FilippovSystem,
+    window: Window | None = None,
+    search: CycleSearch | None = None,
+    rests: Sequence[Equilibrium] | None = None,
+) -> bytes:
+    """The portrait of a system with numeric parameters, by default round all that it contains."""
+    return phase_portraits({"": portrait(system, window, search, rests)})
+
+
+def phase_portraits(panels: Mapping[str, Portrait], columns: int = 2) -> bytes:
+    """Several portraits under their titles, with one legend."""
+    aspect = 0.72 if min(columns, len(panels)) == 1 else 0.85
+    with canvas.page(len(panels), columns, aspect, any(panels)) as page:
+        for panel, (title, shown) in zip(page.panels, panels.items(), strict=True):
+            panel.set_title(canvas.name(title) if title else "")
+            _draw(page, panel, shown)
+        return page.pdf()
+
+
+def _draw(page: Page, panel: Any, shown: Portrait) -> None:
+    ends = [
+        canvas.scale_axis(panel, axis, shown.variables[axis], *side, pad=0.015)(
+            np.array(side, float)
+        )
+        for axis, side in enumerate(shown.window)
+    ]
+    corner, size = np.array(ends)[:, 0], np.diff(ends).ravel()
+
+    def placed(curve: Any) -> Curve:
+        return corner + size * np.clip(curve, -50, 50)
+
+    for at, kind in shown.equilibria:
+        page.line(panel, placed([at]), kind, **_POINTS.get(kind, marker("D", "half", 5)))
+    for curve, stability in shown.cycles:
+        style = {"color": "black", "linestyle": _CYCLES[stability], "linewidth": 1.5, "zorder": 5}
+        page.line(panel, placed(curve), f"{stability} cycle", **style)
+        _arrow(panel, curve, placed, "black", 0.3)
+    for curve, side in shown.separatrices:
+        colour, dashes = _SEPARATRICES[side]
+        style = {"color": colour, "linestyle": dashes, "linewidth": 0.9, "zorder": 4}
+        page.line(panel, placed(curve), f"{side} manifold", **style)
+        _arrow(panel, curve, placed, colour, 0.15 if side == "unstable" else 0.85)
+    for curve in shown.orbits:
+        page.line(panel, placed(curve), color=canvas.GREY, linewidth=0.45)
+        _arrow(panel, curve, placed, canvas.GREY, 0.5)
+    for label, values in shown.levels:
+        colour, dashes, width = _LEVELS[label]
+        text = {"switch": "switching curve", "sliding": "sliding segment"}.get(label)
+        for curve in zero_curves(values):
+            style = {"color": colour, "linestyle": dashes, "linewidth": width, "zorder": 3}
+            page.line(
+                panel,
+                placed(curve),
+                text or f"{canvas.name(shown.variables[label])} nullcline",
+                **style,
+            )
+
+
+def zero_curves(values: Any) -> list[Curve]:
+    """The zero set of values on a square grid, in the unit square, leaving out its edges."""
+    from contourpy import contour_generator
+
+    lines = contour_generator(GRID, GRID, np.ma.masked_invalid(values), line_type="Separate").lines(
+        0
+    )
+    curves = [np.asarray(line) for line in lines]
+    return [curve for curve in curves if np.abs(curve).max(axis=0).min() > 1e-9]
+
+
+def _arrow(
+    panel: Any, curve: Curve, placed: Callable[[Any], Curve], colour: str, at: float
+) -> None:
+    """An arrowhead that far along the visible part of the curve."""
+    even = resampled(curve)
+    visible = np.flatnonzero(((even[:-1] > -1e-6) & (even[:-1] < 0.99)).all(axis=1))
+    if len(visible) > 12:
+        k = visible[int(at * len(visible))]
+        along = (even[k + 1] - even[k]) * (1, 0.8)
+        along = along / max(float(np.hypot(*along)), 1e-300)
+        across = np.array([-along[1], along[0]])
+        head = np.array([along, 0.5 * across - 0.7 * along, -0.5 * across - 0.7 * along, along])
+        size = 4.5 if colour == canvas.GREY else 7
+        panel.plot(
+            *placed(even[k]),
+            marker=head,
+            markersize=size,
+            color=colour,
+            markeredgewidth=0,
+            zorder=4,
+        )
