@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import importlib
 import os
 import pkgutil
@@ -14,7 +15,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import suites
-from benchmarks.measure import Bench, BenchmarkFailed
+from benchmarks.measure import ROOT, Bench, BenchmarkFailed
 
 
 def main() -> int:
@@ -28,6 +29,8 @@ def main() -> int:
     if arguments.repeats is not None and arguments.repeats < 1:
         parser.error("--repeats must be at least 1")
     print(_machine(), end="\n\n", flush=True)
+    # Installing a wheel compiles its modules; a checkout should not pay for that in every run.
+    compileall.compile_dir(ROOT / "cas", quiet=1)
     failed = False
     for name in arguments.suites or names:
         suite = importlib.import_module(f"benchmarks.suites.{name}")

@@ -97,7 +97,8 @@ class FactoredRing:
         unit = reduce(fmpq.gcd, scales)
         total = None
         for scale, small, large in zip(scales, smalls, larges, strict=True):
-            product = small * (scale / unit).p * large
+            small = small * (scale / unit).p
+            product = large if small.is_one() and total is not None else small * large
             if total is None:
                 total = product
             else:
@@ -133,10 +134,8 @@ class FactoredRing:
     def _primitive(self, scale: fmpq, polynomial: fmpz_mpoly, powers: dict[int, int]) -> Factored:
         if polynomial.is_zero():
             return self.zero
-        content = polynomial.content()
-        return Factored(
-            scale * content, polynomial / content if content != 1 else polynomial, powers
-        )
+        content, primitive = polynomial.primitive()
+        return Factored(scale * content, primitive, powers)
 
 
 def _add(a: dict[int, int], b: dict[int, int]) -> dict[int, int]:

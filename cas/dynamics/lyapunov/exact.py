@@ -11,6 +11,7 @@ from flint import fmpq_mpoly
 from cas.dynamics.lyapunov.arithmetic import Factored, FactoredRing
 from cas.dynamics.lyapunov.jets import Series, companion, linear_part, quotient, shifted
 from cas.dynamics.lyapunov.recurrence import focus_quantities
+from cas.dynamics.lyapunov.symmetry import find_mirror
 from cas.errors import InputError
 
 MAX_TERMS = 6_000_000
@@ -46,7 +47,8 @@ class Expansion(NamedTuple):
         field, last = companion(self.ring, self.f, self.g), 2 * self.order + 2
         parameters = self.ring.context.nvars() - 2
         cut = _meeting_degree(last, parameters)
-        return focus_quantities(self.ring, field, self.order, cut, _Growth(cut, parameters).watch)
+        watch, mirror = _Growth(cut, parameters).watch, find_mirror(self.ring, field)
+        return focus_quantities(self.ring, field, self.order, cut, watch, mirror)
 
 
 def _meeting_degree(last: int, parameters: int) -> int:

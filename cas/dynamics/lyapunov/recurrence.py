@@ -34,11 +34,12 @@ def focus_quantities(
     order: int,
     cut: int,
     watch: Callable[[list[T]], None] = lambda form: None,
+    mirror: Callable[[T], T] | None = None,
 ) -> list[T]:
     """V_1, ..., V_order.
 
     The two directions meet at the degree `cut`, from 3 to 2 order + 2, which affects only the cost.
-    `watch` sees each form as it is built, and may raise.
+    `watch` sees each form as it is built, and may raise. `mirror` is that of `symmetry.py`.
 
     >>> from cas.dynamics.lyapunov.arithmetic import Numbers
     >>> one, zero = fmpq(1), fmpq(0)
@@ -58,7 +59,7 @@ def focus_quantities(
         forms.pop(n + 1 - max(field.P, default=2), None)
     R = steps.remainder(forms, cut)
     for k in range(len(quantities) + 1, order + 1):
-        quantities.append(steps.from_above(forms, R, 2 * k + 2))
+        quantities.append(steps.from_above(forms, R, 2 * k + 2, mirror if 2 * k >= cut else None))
     return [ring.cancel(V) for V in quantities]
 
 
@@ -99,7 +100,9 @@ class _Steps(Generic[T]):
                 sums[j].append((1, c, form[i]))
         return [self.ring.dot(terms) for terms in sums]
 
-    def from_above(self, forms: dict[int, list[T]], R: list[T], top: int) -> T:
+    def from_above(
+        self, forms: dict[int, list[T]], R: list[T], top: int, mirror: Callable[[T], T] | None
+    ) -> T:
         """The mean of R_top, from a lower remainder R and the forms below that."""
         ring, cut = self.ring, len(R) - 1
         weights = {
@@ -110,35 +113,48 @@ class _Steps(Generic[T]):
         }
         for m in range(top - 1, cut - 1, -1):
             weights[m] = self._solve_transposed(self._pulled_back(weights, m))
-        terms = self._paired(weights.pop(cut), R, 3 * (top - cut))
+        terms = self._paired(weights.pop(cut), R, 3 * (top - cut), bool(mirror))
         for m, form in forms.items():
             # A term of degree d in the field shifts a harmonic by at most d + 1.
             reach = [3 * (top - n) + n - m + 2 for n in weights if n - m + 1 in self.field.P]
             if reach:
-                terms += self._paired(self._pulled_back(weights, m), form, max(reach))
-        return ring.dot(terms)
+                terms += self._paired(self._pulled_back(weights, m), form, max(reach), bool(mirror))
+        total = ring.dot(terms)
+        return ring.dot([(1, ring.one, total), (-1, ring.one, mirror(total))]) if mirror else total
 
-    def _paired(self, weights: list[T], form: list[T], harmonics: int) -> list[tuple[int, T, T]]:
-        """The terms of Σ weights[j] form[j], where the weights see only the lowest harmonics.
+    def _paired(
+        self, weights: list[T], form: list[T], harmonics: int, half: bool
+    ) -> list[tuple[fmpq, T, T]]:
+        """The terms of Σ weights[j] form[j], or those up to the middle.
 
-        Read as a form, the weights are then rho^(2s) H. Moving rho^(2s) to the other side, where
-        it costs only sums, leaves 2s fewer products.
+        If the weights see only the lowest harmonics, then read as a form they are rho^(2s) H.
+        Moving rho^(2s) to the other side, where it costs only sums, leaves 2s fewer products.
         """
         n, dot, D, E = len(form) - 1, self.ring.dot, self.D, self.E
-        s = (n - harmonics) // 2
-        if s < 1:
-            return [(1, weight, c) for weight, c in zip(weights, form, strict=True)]
-        terms = []
-        for a in range(n - 2 * s + 1):
-            H = dot(
-                ((-1) ** t * comb(s + t - 1, t) * comb(n, a - 2 * t), E[a - t], weights[a - 2 * t])
-                for t in range(a // 2 + 1)
+        s = max(n - harmonics, 0) // 2
+        degree, terms = n - 2 * s, []
+        for a in range((degree // 2 if half else degree) + 1):
+            H = (
+                dot(
+                    (
+                        (-1) ** t * comb(s + t - 1, t) * comb(n, a - 2 * t),
+                        E[a - t],
+                        weights[a - 2 * t],
+                    )
+                    for t in range(a // 2 + 1)
+                )
+                if s
+                else weights[a]
             )
-            lowered = dot(
-                (fmpq(comb(s, t), comb(n, a + 2 * t)), D[a + t], form[a + 2 * t])
-                for t in range(s + 1)
+            lowered = (
+                dot(
+                    (fmpq(comb(s, t), comb(n, a + 2 * t)), D[a + t], form[a + 2 * t])
+                    for t in range(s + 1)
+                )
+                if s
+                else form[a]
             )
-            terms.append((1, H, lowered))
+            terms.append((fmpq(1, 2 if half and 2 * a == degree else 1), H, lowered))
         return terms
 
     def _pulled_back(self, weights: dict[int, list[T]], m: int) -> list[T]:
