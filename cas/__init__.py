@@ -19,12 +19,15 @@ if TYPE_CHECKING:
     from cas.dynamics.classification import classify as classify
     from cas.dynamics.equilibria import equilibria as equilibria
     from cas.dynamics.equilibria import equilibrium_families as equilibrium_families
+    from cas.dynamics.lyapunov.quantities import lyapunov_coefficients as lyapunov_coefficients
+    from cas.dynamics.lyapunov.quantities import lyapunov_quantities as lyapunov_quantities
     from cas.dynamics.rescaling import change_variables as change_variables
     from cas.dynamics.system import System as System
     from cas.errors import CasError as CasError
     from cas.errors import InputError as InputError
     from cas.errors import Undecided as Undecided
     from cas.notation.reader import symbols as symbols
+    from cas.testing import claim_tests as claim_tests
 
 _HOMES = {
     "CasError": "errors",
@@ -38,10 +41,13 @@ _HOMES = {
     "centre_manifold": "dynamics.centre_manifold",
     "change_variables": "dynamics.rescaling",
     "classify": "dynamics.classification",
+    "claim_tests": "testing",
     "derivative": "algebra.calculus",
     "descartes_table": "algebra.counting",
     "equilibria": "dynamics.equilibria",
     "equilibrium_families": "dynamics.equilibria",
+    "lyapunov_coefficients": "dynamics.lyapunov.quantities",
+    "lyapunov_quantities": "dynamics.lyapunov.quantities",
     "root_counts": "algebra.counting",
     "symbols": "notation.reader",
 }

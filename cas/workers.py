@@ -45,6 +45,11 @@ class _Running:
     deadline: float
 
 
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 class Workers:
     """Runs each task in a fresh fork, so that no result depends on what ran before it."""
 

@@ -61,6 +61,8 @@ def derivative(expression: Any, *symbols: sp.Symbol) -> Any:
 
 def size(expression: sp.Basic) -> int:
     """The number of leaves of the tree."""
+    if isinstance(expression, sp.MatrixBase):
+        return sum(map(size, expression))
     return sum(map(size, expression.args)) if expression.args else 1
 
 

@@ -10,7 +10,7 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 
 from cas.algebra.numeric import enclose
-from cas.algebra.polynomials import Polynomial, number_sign, univariate, variables
+from cas.algebra.polynomials import Polynomial, coefficients, number_sign, univariate, variables
 from cas.algebra.roots import RealRoot, enclosure, isolate
 
 Coordinates: TypeAlias = Mapping[int, Any]
@@ -106,4 +106,19 @@ def roots_at(polynomial: Polynomial, variable: int, point: Coordinates) -> list[
     roots = [root for root, _ in isolate(norm)]
     if not others:
         return roots
-    return [root for root in roots if sign_at(polynomial, {**point, variable: root}) == 0]
+    expected = _binomial_root_count(polynomial, variable, point)
+    if expected is None:
+        return [root for root in roots if sign_at(polynomial, {**point, variable: root}) == 0]
+    bits = 64
+    while len(roots) > expected:  # the conjugates' roots drop out: no exact zero test is needed
+        roots = [r for r in roots if _ball(polynomial, {**point, variable: r}, bits).contains(0)]
+        bits *= 2
+    return roots
+
+
+def _binomial_root_count(polynomial: Polynomial, variable: int, point: Coordinates) -> int | None:
+    """The number of real roots of a z^n + b, as in the definition of a radical; otherwise None."""
+    constant, *middle, lead = coefficients(polynomial, variable)
+    if not all(term.is_zero() for term in middle) or not (slope := sign_at(lead, point)):
+        return None
+    return 1 if len(middle) % 2 == 0 else 1 - slope * (sign_at(constant, point) or 0)

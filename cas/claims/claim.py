@@ -18,6 +18,14 @@ from cas.notation.reader import Notation
 _WRONG = (Verdict.REFUTED, Verdict.RESCALED, Verdict.IMPRECISE)
 
 
+def symbols_of(value: Any) -> list[sp.Symbol]:
+    """The symbols that printed text may use because the derived value does."""
+    if isinstance(value, tuple | list):
+        return [symbol for item in value for symbol in symbols_of(item)]
+    found = value.free_symbols if isinstance(value, sp.Basic | sp.MatrixBase) else ()
+    return sorted((symbol for symbol in found if not symbol.is_Dummy), key=str)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Claim:
     """A printed result beside a derived one, not yet judged.
@@ -71,9 +79,9 @@ class Claim:
 
     def reprinted(self, text: str) -> Self:
         """The same claim, had the source printed this instead."""
-        other = replace(self, printed=text)
-        if "derived_value" in self.__dict__:
-            other.__dict__["derived_value"] = self.derived_value
+        notation = self.notation.declare(*symbols_of(self.derived_value))
+        other = replace(self, printed=text, notation=notation)
+        other.__dict__["derived_value"] = self.derived_value
         return other
 
     @cached_property

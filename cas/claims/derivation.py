@@ -11,7 +11,6 @@ import sympy as sp
 
 from cas.algebra.crosscheck import recorded
 from cas.algebra.domain import Domain
-from cas.claims.claim import Claim
 from cas.claims.results import Report, Section
 from cas.claims.step import Item, Step
 from cas.errors import InputError
@@ -37,12 +36,6 @@ class Script:
             self.function(
                 Step(self.key, emit, self.notation, self.domain, checks, self.single_source)
             )
-
-    def claims(self) -> list[Claim]:
-        """The claims that it states, not judged."""
-        items: list[Item] = []
-        self.run(items.append)
-        return [item for item in items if isinstance(item, Claim)]
 
 
 class Derivation:

@@ -56,15 +56,25 @@ def diagnose(tree: sp.Expr, notation: Notation, derived: sp.Expr, domain: Domain
         if edit is not None:
             return edit.sentence.format(old=_quoted(edit.old), new=_quoted(edit.new))
     if size(ratio) <= min(size(missing), size(derived) - 1, _SHORT):
-        return f"A factor ${to_latex(ratio)}$ is missing."
+        return _factor_sentence(ratio)
     if size(missing) <= min(size(derived), _SHORT):
         return f"The term ${to_latex(missing)}$ is missing."
     terms = compare_terms(printed, derived)
     differing = sum(differs for _, differs in terms.printed)
     return (
-        f"No single slip explains it: {differing} of the {len(terms.printed)} printed terms"
-        " differ from the true ones once common factors are removed."
+        f"No single slip explains it: multiplied out, {differing} of its {len(terms.printed)}"
+        " terms are wrong."
     )
+
+
+def _factor_sentence(ratio: sp.Expr) -> str:
+    """On what the printed value must be multiplied by."""
+    negative = bool(ratio.as_coeff_Mul()[0] < 0)
+    ratio = -ratio if negative else ratio
+    stray = sp.fraction(ratio)[0] == 1
+    slip = f"factor ${to_latex(1 / ratio if stray else ratio)}$ "
+    slip += "should not be there." if stray else "is missing."
+    return f"The sign is reversed, and a {slip}" if negative else f"A {slip}"
 
 
 def _quoted(node: sp.Expr) -> str:

@@ -30,6 +30,7 @@ class Settings:
     figures: bool = True
     after: Callable[[Claim, Result], Iterable[Entry | Drawing]] = lambda claim, result: ()
     progress: Callable[[int, int], None] = lambda steps, claims: None
+    judge: bool = True
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,12 @@ def run(scripts: Sequence[Script], settings: Settings) -> list[Section]:
     ]
 
 
+def claim_ids(scripts: Sequence[Script], settings: Settings) -> list[str]:
+    """The ids of the claims, found by running the scripts but judging nothing."""
+    sections = run(scripts, replace(settings, figures=False, judge=False))
+    return [e.id for section in sections for e in section.entries if isinstance(e, Result)]
+
+
 def _preload() -> None:
     """Pay once, before forking, for what every worker would otherwise load for itself."""
     importlib.import_module("z3")
@@ -115,6 +122,8 @@ def _work(script: Script, settings: Settings, start: int, send: Callable[[Any], 
         position += 1
         if position < start:
             send(None)  # restarts the clock
+        elif isinstance(item, Claim) and not settings.judge:
+            send(item.result(Verdict.UNDECIDED))
         elif isinstance(item, Claim):
             late = item.result(Verdict.UNDECIDED, reason=_out_of_time(settings), out_of_time=True)
             send(_Begun(position, late))

@@ -12,7 +12,7 @@ import sympy as sp
 from cas.algebra.counting import SignTable
 from cas.algebra.crosscheck import Check
 from cas.algebra.domain import Domain
-from cas.claims.claim import Claim
+from cas.claims.claim import Claim, symbols_of
 from cas.claims.condition import ConditionClaim, Logic
 from cas.claims.decimals import DecimalClaim
 from cas.claims.equilibrium import EquilibriumClaim
@@ -263,7 +263,7 @@ class Step:
             id=self._id(options.get("id") or _slug(label), chosen="id" in options),
             where=where,
             label=label,
-            notation=self.notation.declare(*_symbols(fields.get("derived")), *domain.symbols),
+            notation=self.notation.declare(*symbols_of(fields.get("derived")), *domain.symbols),
             domain=domain,
             uses=tuple(options.get("uses", ())),
             named=self._named,
@@ -274,11 +274,6 @@ class Step:
         )
         self.emit(claim)
         return claim
-
-
-def _symbols(value: Any) -> list[sp.Symbol]:
-    found = value.free_symbols if isinstance(value, sp.Basic | sp.MatrixBase) else ()
-    return sorted((symbol for symbol in found if not symbol.is_Dummy), key=str)
 
 
 def _prose(label: str) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -93,16 +92,14 @@ def report_options(timeout: float = 60) -> Callable[[Callable[..., Any]], Callab
         def command(
             out: Path, no_pdf: bool, no_figures: bool, jobs: int | None, timeout: float, **rest: Any
         ) -> Any:
-            options = Options(out, not no_pdf, not no_figures, jobs or _cores(), timeout)
+            from cas.workers import cores
+
+            options = Options(out, not no_pdf, not no_figures, jobs or cores(), timeout)
             return function(options=options, **rest)
 
         return command
 
     return decorate
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

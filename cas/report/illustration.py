@@ -12,12 +12,12 @@ from cas.claims.step import Drawing
 
 
 def sign_plots(claim: Claim, result: Result) -> Iterator[Drawing]:
-    """Printed against true through the witness, where the witness can be moved freely."""
-    if not (result.sign_discrepancy and result.compared and result.witness):
+    """Printed against true through the witness, at the place where the error starts."""
+    if not (result.is_finding and result.sign_discrepancy and result.compared and result.witness):
         return
     (printed, derived), at = result.compared, result.witness.at
     inside = sp.And(*result.domain)
-    if not at or inside.has(sp.Eq) or not all(value.is_Rational for value in at.values()):
+    if not at:
         return
 
     def draw() -> bytes:

@@ -89,13 +89,7 @@ def _rows(result: Result, report: Report) -> list[tuple[str, str]]:
     rows = []
     if hypotheses := tuple(c for c in result.domain if c not in report.domain):
         rows.append(("given", typesetting.conditions(hypotheses)))
-    if result.printed is not None:
-        rows.append(("printed", typesetting.formula(result.printed)))
-    if result.kind.startswith("table"):
-        if result.correction and result.kind == "table row":
-            rows.append(("derived", typesetting.formula(result.correction)))
-    elif result.derived is not None:
-        rows.append(("derived", typesetting.value(result.derived)))
+    rows += _sides(result)
     if result.factor is not None:
         rows.append(
             ("ratio", typesetting.value(result.factor) + " (printed over derived), positive")
@@ -113,6 +107,18 @@ def _rows(result: Result, report: Report) -> list[tuple[str, str]]:
         "note": result.note,
     }
     return rows + [(label, typesetting.prose(text)) for label, text in texts.items() if text]
+
+
+def _sides(result: Result) -> list[tuple[str, str]]:
+    printed, derived = result.printed, result.derived
+    if printed is not None and (both := typesetting.beside(printed, derived)):
+        return [("printed", both)]
+    rows = [] if printed is None else [("printed", typesetting.formula(printed))]
+    if result.kind == "table row" and result.correction:
+        rows.append(("derived", typesetting.formula(result.correction)))
+    elif derived is not None and not result.kind.startswith("table"):
+        rows.append(("derived", typesetting.value(derived)))
+    return rows
 
 
 def _sentence(text: str) -> str:

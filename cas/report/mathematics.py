@@ -61,6 +61,13 @@ def typeset(latex: str) -> str:
     return _set(_Parser(latex).sequence(None), outer=True)
 
 
+def fits_half_a_line(latex: str) -> bool:
+    try:
+        return _width(_Parser(latex).sequence(None)) <= 0.5 * _WIDEST
+    except Unsafe:
+        return False
+
+
 def inline(latex: str) -> str:
     """The same for running text: brackets keep their size."""
     return re.sub(r"\\bigg[lr]", "", typeset(latex))

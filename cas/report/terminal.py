@@ -41,7 +41,18 @@ def counts(report: Report) -> str:
 
 def finding(result: Result) -> str:
     """One line on what is wrong."""
-    return plain(f"{result.label}: {result.diagnosis or result.verdict}")
+    return plain(f"{result.label}: {result.diagnosis or result.reason or result.verdict}")
+
+
+def explanation(result: Result) -> str:
+    """A few lines on a claim that was not confirmed."""
+    lines = [f"{plain(result.where)}, {finding(result)}", f"verdict: {result.verdict}"]
+    lines += [f"printed: {result.printed}"] if result.printed else []
+    lines += [f"derived: {result.correction}"] if result.correction else []
+    if (witness := result.witness) is not None:
+        at = ", ".join(f"{symbol} = {value}" for symbol, value in witness.at.items())
+        lines.append(f"witness: {at}: printed {witness.printed}, derived {witness.derived}")
+    return "\n".join(lines)
 
 
 def summary(report: Report) -> Iterator[str]:

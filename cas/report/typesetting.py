@@ -7,17 +7,20 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from cas.algebra.calculus import size
-from cas.algebra.numeric import decimal
+from cas.algebra.numeric import decimal, enclose
+from cas.algebra.roots import RealRoot
 from cas.claims.terms import compare_terms
+from cas.errors import Undecided
 from cas.notation.printing import to_latex
 from cas.report.characters import escape
-from cas.report.mathematics import Unsafe, inline, typeset
+from cas.report.mathematics import Unsafe, fits_half_a_line, inline, typeset
 
-_LONGEST_SHOWN = 1500
+_LONGEST_SHOWN = 3000
 _MOST_MARKED_TERMS = 60
-_LONGEST_TEXT = 12_000
+_LONGEST_TEXT = 30_000
 
 
 def _safely(latex: str, setter: Callable[[str], str], style: str = "") -> str:
@@ -48,10 +51,40 @@ def value(derived: Any) -> str:
         return "always" if derived else "never"
     if isinstance(derived, sp.Basic) and size(derived) > _LONGEST_SHOWN:
         return f"too long to show ({size(derived)} symbols); it is in \\texttt{{results.json}}"
-    latex = to_latex(derived)
-    if isinstance(derived, sp.Expr) and derived.is_number and not derived.is_Atom:
-        latex += rf" \approx {number(decimal(derived, digits=12))}"
-    return formula(latex)
+    return formula(value_latex(derived))
+
+
+def value_latex(derived: Any) -> str:
+    """A short column is written as a point, and an irrational number with its decimals."""
+    if isinstance(derived, sp.MatrixBase):
+        point = derived.cols == 1 < derived.rows and size(derived) < 16
+        return to_latex(tuple(derived) if point else derived)
+    if (
+        isinstance(derived, sp.Expr)
+        and derived.is_number
+        and _is_real(derived)
+        and not derived.is_Number
+    ):
+        digits = number(decimal(derived, digits=24), 20)
+        return digits if derived.has(RealRoot) else rf"{to_latex(derived)} = {digits}"
+    return to_latex(derived)
+
+
+def _is_real(number: sp.Expr) -> bool:
+    try:
+        return bool(enclose(number).is_finite())
+    except (ValueError, Undecided):
+        return False
+
+
+def beside(printed: str, derived: Any) -> str | None:
+    """Both on one line, if there is room."""
+    if not isinstance(derived, sp.Expr | sp.MatrixBase | Relational) or size(derived) > 100:
+        return None
+    sides = printed, value_latex(derived)
+    if not all(map(fits_half_a_line, sides)):
+        return None
+    return r"\beside{{{}}}{{{}}}".format(*map(formula, sides))
 
 
 def number(text: str, digits: int = 12) -> str:

@@ -73,7 +73,7 @@ def roots(step: Step) -> None:
         r"(1 - A - Q > 0, CQ - A < 0) \text{ or } (1 - A - Q < 0, CQ - A < 0)",
         opposite,
         id="case-2",
-        note="What is left out, $1 - A - Q = 0$, is treated as case 4; only the wording is affected.",
+        note="What is left out, $1 - A - Q = 0$, is case 4: only the wording is affected.",
     )
     third = [B1 > 0, sp.Eq(B0, 0)]
     step.formula("Case 3", "u_1", "0", smaller, on=third, id="case-3-u1")

@@ -3,8 +3,10 @@
 import sympy as sp
 
 from cas import Step, change_variables, classify
+from cas.algebra.conditions import simplify_condition
 from cas.algebra.numbers import real_roots
 from cas.algebra.rational import coefficient_list, factor, reduce_modulo
+from cas.report.figures.signs import sign_plot
 
 from .hopf import L, U, V, W, basis, focus, frequency, hopf_values, lyapunov, weak
 from .model import A, C, Q, S, equilibrium, paper, root, system, u2, x, y
@@ -57,13 +59,12 @@ def normal_form(step: Step) -> None:
         point,
         when=r"S = \frac{u_2(1-2u_2-A)}{A+u_2}",
         id="statement",
-        note=r"""The theorem calls this order at least two, which fits if the trace $\eta_1$ counts
-        as the first order. In the usual count it is order one, and order two needs $\eta_2 = 0$.""",
+        note=r"""The theorem calls this order at least two, which fits if the trace counts as the
+        first order. In the usual count it is order one, and order two needs $\eta_2 = 0$.""",
     )
-    step.say(
-        "$Q$ and $S$ are traded for the conditions that $u = L$ be an equilibrium with zero trace."
-    )
+    step.say("Solve for $Q$ and $S$, so that $u = L$ is an equilibrium with zero trace.")
     step.domain = weak.domain
+    step.declare(U, V)
     step.formula(WHERE, "Q", r"\frac{1}{L+C} (1-L)(L+A)", hopf_values[Q], rescalable=False)
     step.formula(WHERE, "S", r"\frac{L(1-2L-A)}{A+L}", hopf_values[S], rescalable=False)
     printed = r"""\left(\left( (1-u)(u+A) - \frac{(1-L)(L+A)}{L+C}v \right) u(u+C),
@@ -81,7 +82,6 @@ def normal_form(step: Step) -> None:
     step.formula(WHERE, r"\eta_1", "0", moved.trace((0, 0)))
 
     step.assume(W > 0, sp.Eq(frequency, 0))
-    step.declare(U, V)
     printed = r"\frac{W^2}{L(A-C+AC+2CL+L^2)}"
     step.formula(WHERE, "L(C+L)(1-2L-A)", printed, J[0, 0], rescalable=False, id="J11")
     step.formula(WHERE, "M", rf"\begin{{pmatrix}} {h} & -W \\ {h} & 0 \end{{pmatrix}}", basis)
@@ -156,7 +156,15 @@ def weak_focus(step: Step) -> None:
     on = [W > 0, sp.Eq(frequency, 0)]
     step.formula(WHERE, r"\eta_2", f"{front} f_1(A, C, L)", eta2, uses=[f1], on=on, id="eta2")
     label = r"the printed and the true $\eta_2$ have opposite signs"
-    step.derived(WHERE, label, sp.Lt(f1.printed_value * true, 0), id="signs-differ")
+    differ = simplify_condition(f1.printed_value * true < 0, step.domain)
+    step.derived(WHERE, label, differ, id="signs-differ")
+    inside = step.domain.about([A, C, L])
+    witness = inside.exists(differ).witness or {}
+    step.figure(
+        "eta2",
+        r"Theorem 19: the printed and the true $f_1$, which has the sign of $\eta_2$.",
+        lambda: sign_plot(f1.printed_value, true, inside.condition, witness, "$f_1$"),
+    )
 
     f10, tenth = parts[0], sp.Rational(1, 10)
     for name, value in (("true", f10.derived_value), ("printed", f10.printed_value)):
@@ -173,7 +181,7 @@ def weak_focus(step: Step) -> None:
         lambda f: sp.expand(-(10**5) * f.subs(A, tenth)),
         rescalable=False,
         uses=[f10],
-        on=1 - tenth > 2 * L,
+        on=sp.Eq(A, tenth),
         id="f101",
     )
     note = "This is the arithmetic alone: the printed polynomial, evaluated."
@@ -200,7 +208,7 @@ def weak_focus(step: Step) -> None:
             at,
             uses=[f10],
             id=f"f10-at-{length}",
-            note=f"For the printed polynomial the bracket should hold ${own}$."
+            note=f"The printed $f_{{101}}$ is ${own}$ here, and ${used}$ at $L = 0.1$."
             if own != used
             else "",
         )
