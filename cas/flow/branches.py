@@ -35,7 +35,7 @@ class Branch:
 
 @dataclass(frozen=True)
 class Branches:
-    """The marks are "fold", "transcritical", "pitchfork", "hopf", "fold of cycles", "homoclinic"."""
+    """A mark's kind is "pitchfork" or one of a diagram's KINDS."""
 
     parameter: sp.Symbol
     variables: tuple[sp.Symbol, sp.Symbol]

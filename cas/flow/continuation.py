@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -59,7 +60,7 @@ class Implicit:
         values = np.array([test(z) for z in curve])
         signed = np.flatnonzero(np.abs(values) > 0)
         found = []
-        for i, j in zip(signed, signed[1:], strict=False):
+        for i, j in pairwise(signed):
             if (values[i] > 0) != (values[j] > 0):
                 z = self._zero(curve[i], curve[j], test, values[i], values[j])
                 if z is not None and abs(test(z)) <= min(abs(values[i]), abs(values[j])) + 1e-12:

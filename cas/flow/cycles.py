@@ -52,6 +52,18 @@ class Cycle:
     def multiplier(self) -> sp.Float:
         return sp.exp(self.log_multiplier)
 
+    def __str__(self) -> str:
+        x, y, period = (_short(v, min(self.digits, 6)) for v in (*self.through, self.period))
+        article = "an" if self.stability == "unstable" else "a"
+        plain = 1e-3 < abs(self.log_multiplier) < 9
+        multiplier = (
+            _short(self.multiplier, 4) if plain else f"exp({_short(self.log_multiplier, 4)})"
+        )
+        return (
+            f"{article} {self.stability} cycle through ({x}, {y}), "
+            f"with period {period} and multiplier {multiplier}"
+        )
+
 
 @dataclass(frozen=True)
 class Searched:
@@ -93,6 +105,10 @@ class CycleSearch:
     def around(self, *points: Place) -> list[Cycle]:
         """The cycles that surround exactly these equilibria."""
         return [cycle for cycle in self.cycles if set(cycle.around) == set(points)]
+
+    def __str__(self) -> str:
+        found = "; and ".join(map(str, self.cycles)) or "no cycle"
+        return f"The return map shows {found}. {self.extent}" if self.searched else self.extent
 
     @property
     def extent(self) -> str:
@@ -282,9 +298,8 @@ class _Search:
         near = self.near
         if near.frequency and abs(near.trace) < _WEAK * near.frequency:
             values = focal_values(self.local, near.digits)
-            if self.closed and self.closed[0][0] < 2 * self.inner and any(v != 0 for v in values):
-                if self.closed[0][1] < self.unit / 4:
-                    del self.closed[0]
+            if any(value != 0 for value in values):  # a weak focus, then, and not a centre
+                self.closed = [span for span in self.closed if span[1] > self.unit / 4]
             yield from map(self._small_cycle, small_cycles(self.local, values))
         if near.det:
             self.inner = mpmath.mpf(0)
@@ -314,7 +329,7 @@ class _Search:
 
 
 def natural_chart(near: Neighbourhood, upright: Expansion, invariant: tuple[bool, bool]) -> Chart:
-    """Logarithms along invariant axes; otherwise units of the equilibrium or of the nonlinearity."""
+    """Logarithms along invariant axes; otherwise the equilibrium's or nonlinearity's size."""
     sx, sy = (
         exact(evaluate(value if axis else max(abs(value), size)))
         for value, size, axis in zip(near.point, upright.chart.matrix[::3], invariant, strict=True)

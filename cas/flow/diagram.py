@@ -8,9 +8,11 @@ wherever a sample shows one to be near.
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -68,11 +70,45 @@ class Diagram:
             if (a[i] < value) != (b[i] < value)
         )
 
+    def between(self, parameter: sp.Symbol, value: float) -> list[sp.Rational]:
+        """A short decimal for the other parameter in each piece into which the curves cut a line."""
+        kinds = sorted({arc.kind for arc in self.arcs})
+        low, high = self.window[1 - self.parameters.index(parameter)]
+        cuts = sorted(at for kind in kinds for at in self.crossings(kind, parameter, value))
+        pieces = [(a, b) for a, b in pairwise([low, *cuts, high]) if b > a]
+        places = [math.ceil(-math.log10((b - a) / 3)) for a, b in pieces]
+        return [
+            sp.Integer(round((a + b) / 2 * 10.0**n)) / sp.Integer(10) ** n
+            for (a, b), n in zip(pieces, places, strict=True)
+        ]
+
+    def height_above(self, kind: str) -> Callable[[Any], Curve]:
+        """The map that subtracts a curve, which must be a graph, from the second parameter."""
+        graph = np.vstack([arc.points for arc in self.arcs if arc.kind == kind])
+        graph = graph[graph[:, 0].argsort()]
+
+        def flattened(points: Any) -> Curve:
+            first, second = np.array(points, dtype=float).T
+            return np.column_stack([first, second - np.interp(first, *graph.T, np.nan, np.nan)])
+
+        return flattened
+
+    def mapped(self, change: Callable[[Any], Curve], window: tuple[Pair, Pair]) -> Diagram:
+        """The diagram in other coordinates, which can pull apart curves that nearly coincide."""
+        arcs = tuple(replace(arc, points=change(arc.points)) for arc in self.arcs)
+        marks = tuple(replace(m, parameters=tuple(change([m.parameters])[0])) for m in self.marks)
+        return Diagram(self.parameters, window, arcs, marks)
+
 
 def two_parameter_diagram(
-    system: System | Family, ranges: Ranges | None = None, kinds: Sequence[str] = KINDS
+    system: System | Family,
+    ranges: Ranges | None = None,
+    kinds: Sequence[str] = KINDS,
+    spacing: float = 0.02,
 ) -> Diagram:
     """The curves of those kinds, and the codimension-two points on them.
+
+    `spacing` bounds the distance between points of a local curve, as a share of the ranges.
 
     >>> x, y, a, b = sp.symbols("x y a b")
     >>> system = System((x, y), (y, a + b * x + x**2 - x * y))
@@ -83,7 +119,7 @@ def two_parameter_diagram(
     family = system if isinstance(system, Family) else Family(system, ranges or {})
     if len(family.parameters) != 2:
         raise InputError("a two-parameter diagram needs the ranges of two parameters")
-    tracer = _Tracer(family)
+    tracer = _Tracer(family, spacing)
     tracer.local(kinds)
     if "homoclinic" in kinds:
         tracer.homoclinic()
@@ -127,11 +163,14 @@ def _place(rest: Rest) -> Vector:
 
 
 class _Tracer:
-    def __init__(self, family: Family) -> None:
-        self.family = family
+    def __init__(self, family: Family, spacing: float) -> None:
+        self.family, self.spacing = family, spacing
         self.traced: list[_Traced] = []
         self.marks: list[tuple[str, Rest]] = []
         self.samples = [family.equilibria(u) for u in family.grid(9)]
+
+    def _curve(self, sheet: Sheet, test: sp.Expr) -> Implicit:
+        return Implicit(sheet.with_tests(test), sheet.holds, longest=self.spacing)
 
     def _on(self, rest: Rest, *kinds: str, within: float = _SAME) -> _Traced | None:
         near = (t for t in self.traced if t.kind in kinds)
@@ -168,7 +207,7 @@ class _Tracer:
             for test in sheet.factors(trace):
                 self._hopf(sheet, test)
             for test in sheet.factors(trace**2 - 4 * det) if "node-focus" in kinds else ():
-                curve = Implicit(sheet.with_tests(test), sheet.holds)
+                curve = self._curve(sheet, test)
                 for seed in self._seeds(sheet, curve):
                     if _changes_sign(sheet, curve, seed) and not self._on(seed, "node-focus"):
                         self._add("node-focus", sheet, curve.trace(seed.z))
@@ -181,7 +220,7 @@ class _Tracer:
         """Where the determinant vanishes because this sheet meets another."""
         slope = sheet.function(sheet.polynomial.diff(sheet.unknown))
         for test in sheet.factors(det):
-            curve = Implicit(sheet.with_tests(test), sheet.holds)
+            curve = self._curve(sheet, test)
             for seed in self._seeds(sheet, curve):
                 if abs(slope(seed.z)) > 1e-7 and not self._on(seed, "transcritical"):
                     points = curve.trace(seed.z)
@@ -190,7 +229,7 @@ class _Tracer:
 
     def _folds(self, sheet: Sheet) -> None:
         slope = sheet.polynomial.diff(sheet.unknown)
-        curve = Implicit(sheet.with_tests(slope), sheet.holds)
+        curve = self._curve(sheet, slope)
         bend = sheet.function(slope.diff(sheet.unknown))
         for seed in self._seeds(sheet, curve):
             if self._on(seed, "fold", "pitchfork"):
@@ -212,8 +251,8 @@ class _Tracer:
         def l1(z: Vector) -> float:
             return self.family.first_lyapunov(sheet.rest(z))
 
-        whole = Implicit(sheet.with_tests(test), sheet.holds)
-        curve = Implicit(whole.equations, lambda z: sheet.holds(z) and sheet.rest(z).det > 0)
+        whole = self._curve(sheet, test)
+        curve = replace(whole, keep=lambda z: sheet.holds(z) and sheet.rest(z).det > 0)
         for seed in self._seeds(sheet, whole):
             if not seed.det > 1e-14:
                 rests = [sheet.rest(z) for z in whole.trace(seed.z)] if self._marked(seed) else []
@@ -251,9 +290,9 @@ class _Tracer:
         near = self._near_marks("bogdanov-takens") + self._along("hopf", 6)
         candidates: dict[tuple[int, ...], list[tuple[float, Loop]]] = {}
         for index, sample in enumerate([self.family.equilibria(r.u) for r in near] + self.samples):
-            for label, gap, loop in loops(sample):
-                group = (min(index, len(near)), *label)
-                candidates.setdefault(group, []).append((abs(gap), loop))
+            for gap, loop in loops(sample):
+                group = (min(index, len(near)), *gap.label)
+                candidates.setdefault(group, []).append((abs(gap.size), loop))
         for group in candidates.values():
             for _, loop in sorted(group, key=lambda item: item[0])[:4]:
                 self._follow(loop)

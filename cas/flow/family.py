@@ -242,7 +242,7 @@ class Sheet:
         compiled = Compiled(self._arguments, [balanced(expression, self._known)[1]])
         return lambda z: compiled(*z)[0]
 
-    def with_tests(self, *tests: sp.Expr) -> Equations:
+    def with_tests(self, *tests: sp.Expr) -> Callable[[Vector], tuple[Vector, Curve]]:
         """The sheet's equation together with these."""
         sides = [se.S(balanced(e, self._known)[1]) for e in (self.polynomial, *tests)]
         rows = [e for side in sides for e in (side, *(side.diff(a) for a in self._arguments))]
@@ -265,7 +265,7 @@ class Sheet:
         def value(w: Vector) -> Vector | None:
             z = w[:size]
             for _ in range(4):
-                (residual,), (gradient,) = self.equations(z) or ((), ())
+                (residual,), (gradient,) = self.equations(z)
                 z = z - residual * gradient / max(gradient @ gradient, 1e-300)
             found = measure(self.rest(z), w[size:])
             return None if found is None else np.array(found)
@@ -278,7 +278,7 @@ class Sheet:
                 if (moved := value(w + shift)) is None:
                     return None
                 columns.append((moved - centre) / shift.sum())
-            residual, gradient = self.equations(w[:size]) or ((), ())
+            residual, gradient = self.equations(w[:size])
             top = np.append(gradient, np.zeros(len(w) - size))
             return np.append(residual, centre), np.vstack([top, np.array(columns).T])
 

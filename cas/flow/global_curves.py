@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
 from cas.flow.charts import Pair
+from cas.flow.connections import Gap, away, gaps
 from cas.flow.continuation import Implicit, Vector
 from cas.flow.cycles import best_ray, ray_length
 from cas.flow.displacement import FixedPoint, Scan
 from cas.flow.family import Rest, Sheet
-from cas.flow.saddles import separatrices, separatrix, separatrix_radii, splitting
+from cas.flow.saddles import separatrix, separatrix_radii, splitting
 from cas.flow.sections import Ray, Return, first_return
 
 SMALLEST = 2e-3
@@ -76,30 +76,14 @@ class Loop:
         return Implicit(self.saddle.sheet.with_orbits(measure), self.move, 1e-6, 0.04, 2e-5, 150)
 
 
-def away(saddle: Pair, centre: Pair) -> Ray:
-    """The ray from the centre that points away from the saddle."""
-    length = math.dist(saddle, centre)
-    return Ray(centre, ((centre[0] - saddle[0]) / length, (centre[1] - saddle[1]) / length))
-
-
-def loops(equilibria: Sequence[Rest]) -> Iterator[tuple[tuple[int, ...], float, Loop]]:
-    """Each way for a saddle's separatrices to go round a centre, with a label and its splitting."""
+def loops(equilibria: Sequence[Rest]) -> Iterator[tuple[Gap, Loop]]:
+    """Each way for a saddle's separatrices to go round a centre."""
     inside = [rest for rest in equilibria if rest.interior]
-    for (i, saddle), (j, centre) in product(enumerate(inside), repeat=2):
-        if not saddle.det < 0 < centre.det or saddle.position == centre.position:
-            continue
-        flow = saddle.sheet.family.flow.at(saddle.u)
-        ray = away(saddle.position, centre.position)
-        hits = [
-            (each, crossing)
-            for each in separatrices(flow, saddle.position)
-            if (crossing := next(each.crossings(flow, ray, 1e-8), None))
-        ]
-        for (out, first), (back, second) in product(hits, repeat=2):
-            if out.sense > back.sense and first.turn != second.turn:
-                sides = (int(np.dot(each.direction, ray.direction) > 0) for each in (out, back))
-                loop = Loop(saddle, centre, out.direction, back.direction)
-                yield (i, j, *sides), math.log(first.r / second.r), loop
+    if centres := [i for i, rest in enumerate(inside) if rest.det > 0]:
+        flow = inside[0].sheet.family.flow.at(inside[0].u)
+        for gap in gaps(flow, [rest.position for rest in inside], centres, 1e-8, True):
+            directions = gap.unstable.direction, gap.stable.direction
+            yield gap, Loop(inside[gap.source], inside[gap.centre], *directions)
 
 
 @dataclass

@@ -119,7 +119,7 @@ class Neighbourhood:
 
 
 def _length(field: Sequence[sp.Expr]) -> int:
-    """The decimal length of the longest number in the field, which bounds how close calls can be."""
+    """The decimal length of the longest number in the field, which bounds how near 0 terms get."""
     numbers = (n for part in field for n in part.atoms(sp.Rational))
     return max((int(max(abs(n.p), n.q).bit_length() * 0.302) for n in numbers), default=0)
 

@@ -56,7 +56,7 @@ def portrait(
     search: CycleSearch | None = None,
     rests: Sequence[Equilibrium] | None = None,
 ) -> Portrait:
-    """The portrait of a system with numeric parameters. Pass what is already known, to save time."""
+    """The portrait of a system with numeric parameters. Pass what is known, to save time."""
     parts = zones(system) if not isinstance(system, System) else (system,)
     variables = parts[0].variables
     rests = [e for part in parts for e in equilibria(part)] if rests is None else rests

@@ -81,7 +81,7 @@ class SwitchedFlow:
         return SLIDING if SLIDING in self._flows else -(mode or 1)
 
     def steps(self, start: Pair, run: Run) -> Iterator[Step]:
-        """As for a smooth flow. A crossing adds its saltation to the spread; sliding makes it -∞."""
+        """A crossing adds its saltation to the spread, and sliding -∞."""
         level = self.normal(*start)[0]
         mode = int(math.copysign(1, level)) if level else self._leaving(start, None, run.sense)
         for _ in range(_MAX_SWITCHES):

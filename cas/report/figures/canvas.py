@@ -95,8 +95,10 @@ def page(
     """A page drawn under Matplotlib's own defaults, whatever the user's settings are."""
     import matplotlib
 
-    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    with matplotlib.rc_context(defaults | _SETTINGS):  # type: ignore[operator]
+    defaults: Any = {
+        key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"
+    }
+    with matplotlib.rc_context(defaults | _SETTINGS):
         yield Page(count, columns, aspect, titled)
 
 

@@ -1,0 +1,65 @@
+"""A second integrator, for confirming a result before it is held against an author.
+
+It shares nothing with the first: SciPy's LSODA runs on the model's own expressions, in the model's
+own coordinates and time.
+"""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+import sympy as sp
+
+from cas.dynamics.equilibria import Equilibrium
+from cas.dynamics.system import System
+from cas.errors import CheckFailed
+from cas.flow.charts import Curve, Place
+from cas.flow.cycles import Cycle
+
+ROUTE = "A second integrator, LSODA, agrees."
+
+
+def reference_orbit(system: System, start: Place, times: list[float]) -> Curve:
+    """The orbit at the given times, which run from 0 in one direction."""
+    from scipy.integrate import ODEintWarning, odeint
+
+    rates = sp.lambdify(system.variables, system.field, "math", dummify=True)
+    first = [float(value) for value in start]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ODEintWarning)
+        try:
+            return np.asarray(
+                odeint(
+                    lambda z, _: rates(*z.tolist()),
+                    first,
+                    times,
+                    rtol=1e-12,
+                    atol=1e-15,
+                    mxstep=10**6,
+                )
+            )
+        except (ODEintWarning, ArithmeticError) as error:
+            raise CheckFailed(f"the second integrator failed: {error}") from None
+
+
+def confirm_cycle(system: System, cycle: Cycle) -> None:
+    """Raise `CheckFailed` unless the orbit closes after one period, in the sense that attracts."""
+    period = float(cycle.period) * (1 if cycle.log_multiplier < 0 else -1)
+    first, last = reference_orbit(system, cycle.through, [0, period])
+    if not (np.abs(last - first) < 1e-5 * np.ptp(cycle.orbit, axis=0)).all():
+        raise CheckFailed(f"the cycle through {cycle.through} does not close under LSODA")
+
+
+def confirm_fate(system: System, start: Place, fate: Equilibrium, sense: int = 1) -> None:
+    """Raise `CheckFailed` unless the orbit comes a thousand times nearer to a hyperbolic point."""
+    target = np.array([float(value) for value in fate.point])
+    at = dict(zip(system.variables, target.tolist(), strict=True))
+    linear = np.array(sp.Matrix(system.field).jacobian(system.variables).xreplace(at), dtype=float)
+    time = sense * 10 / np.abs(np.linalg.eigvals(linear).real).min()
+    point, reach = start, np.linalg.norm(np.array(start, dtype=float) - target)
+    for _ in range(40):
+        point = tuple(reference_orbit(system, point, [0, time])[-1])
+        if np.linalg.norm(point - target) < 1e-3 * reach:
+            return
+    raise CheckFailed(f"under LSODA the orbit from {start} does not tend to {fate.point}")

@@ -1,0 +1,154 @@
+"""Figures 4 to 9 and the two parameter sets of the conclusions, each at its own values."""
+
+import sympy as sp
+
+from cas import Observed, Step, classify
+from cas.algebra.numbers import real_roots
+from cas.algebra.rational import numerator_denominator, solve_linear
+from cas.dynamics.equilibria import Equilibrium
+from cas.flow.survey import Survey
+from cas.report.figures.portraits import phase_portraits
+
+from ._dynamics import PLANE, attractors, cycles, prey_free, survey, values
+from .model import B0, B1, A, C, Delta, Q, S, equilibrium, jacobian, paper, system
+
+WINDOW = ((0.0, 0.56), (0.3, 0.9))
+CAPTIONS = {
+    4: ("0.425", "0.175", "0.2"),
+    5: ("0.425", "0.167", "0.2"),
+    6: ("0.4", "0.1765", "0.185"),
+    7: ("0.41", "0.1105", "0.195"),
+    9: ("0.55", "0.175", "0.2"),
+}
+"""C, S and A; Q is 0.5 in all."""
+
+ORIGIN, AXIS, PREY, SADDLE, CENTRE = "$(0, 0)$", "$(0, C)$", "$(1, 0)$", "$P_1$", "$P_2$"
+SADDLES = {PREY: "saddle", SADDLE: "saddle"}
+TYPES = {
+    4: {AXIS: "stable node", CENTRE: "stable focus", **SADDLES, ORIGIN: "unstable node"},
+    5: {AXIS: "sink", CENTRE: "sink", ORIGIN: "source", **SADDLES},
+    6: {CENTRE: "stable focus", AXIS: "stable node", **SADDLES, ORIGIN: "unstable node"},
+    7: {CENTRE: "unstable focus", SADDLE: "saddle"},
+}
+CYCLES = {5: "unstable, stable", 6: "unstable"}
+ATTRACTORS = {4: "(0, C) and P2", 5: "(0, C) and P2 and a stable cycle", 7: "(0, C)", 9: "(0, C)"}
+
+
+def _points(world: Survey) -> dict[str, Equilibrium]:
+    named = {ORIGIN: world.at(0, 0), AXIS: prey_free(world), PREY: world.at(1, 0)}
+    return named | dict(zip((SADDLE, CENTRE), world.interior, strict=False))
+
+
+def _count(world: Survey) -> Observed:
+    return Observed(len(world.interior), "The real roots are isolated exactly.", evidence="exact")
+
+
+def _judge(step: Step, number: int) -> None:
+    where, world, stem = f"Figure {number}", survey(*CAPTIONS[number]), f"figure-{number}"
+    c, s, a = CAPTIONS[number]
+    step.say(f"{where} has $A = {a}$, $C = {c}$, $Q = 0.5$ and $S = {s}$.")
+    for index, (name, printed) in enumerate(TYPES.get(number, {}).items(), 1):
+        found = classify(world.system, _points(world)[name].point)
+        step.equilibrium(where, name, printed, found, id=f"{stem}-type-{index}")
+    if number in CYCLES:
+        label = "the cycles round $P_2$, from the inside out"
+        step.observation(where, label, CYCLES[number], lambda: cycles(world), id=f"{stem}-cycles")
+    if number in ATTRACTORS:
+        printed = ATTRACTORS[number]
+        step.observation(
+            where, "the attractors", printed, lambda: attractors(world), id=f"{stem}-attractors"
+        )
+
+
+@paper.step("simulations", "The simulations with two positive equilibria")
+def simulations(step: Step) -> None:
+    for number in (4, 5, 6, 7):
+        _judge(step, number)
+    step.figure(
+        "portraits",
+        "The phase plane near the positive equilibria, at the parameters of Figures 4 to 7.",
+        lambda: phase_portraits(
+            {f"Figure {n}": survey(*CAPTIONS[n]).portrait(WINDOW) for n in (4, 5, 6, 7)}
+        ),
+    )
+
+
+def _cusp() -> dict[sp.Symbol, sp.Expr]:
+    """The parameters with a double zero eigenvalue at Q = 0.5 and S = 0.175."""
+    fixed = {Q: PLANE[Q], S: sp.Rational("0.175")}
+    fold = solve_linear(Delta, C)
+    trace = jacobian(B1 / 2).trace().subs(C, fold).subs(fixed)
+    roots = real_roots(numerator_denominator(trace)[0], A)
+    (a,) = (value for value in roots if value > 0 and B1.subs(fixed).subs(A, value) > 0)
+    return fixed | {A: a, C: fold.subs(fixed).subs(A, a)}
+
+
+@paper.step("collapse", "The simulations with one positive equilibrium or none")
+def collapse(step: Step) -> None:
+    where, at = "Figure 8", _cusp()
+    rounded = Delta.subs(values("0.51509", "0.175", "0.24074"))
+    step.say(
+        f"""At the printed values $\\Delta = {float(rounded):.7f}$, so there is no positive
+        equilibrium at all. They are read as roundings of the exact cusp at $Q = 0.5$, $S = 0.175$."""
+    )
+    step.decimal(where, "A", "0.24074", at[A], id="figure-8-A")
+    step.decimal(where, "C", "0.51509", at[C], id="figure-8-C")
+    cusp = survey(at[C], at[S], at[A])
+    point = tuple(value.subs(at) for value in equilibrium(B1 / 2))
+    step.equilibrium(
+        where, "$(E, E + C)$", "cusp", classify(system.subs(at), point), id="figure-8-type"
+    )
+    step.observation(where, "positive equilibria", "1", lambda: _count(cusp), id="figure-8-count")
+    step.observation(
+        "Theorem 21",
+        "the attractors at a cusp, after the proof",
+        "(0, C)",
+        lambda: attractors(cusp),
+        note="At the cusp of Figure 8. In case i) of the theorem the point does attract an open set.",
+        id="cusp-attractors",
+    )
+
+    _judge(step, 9)
+    empty = survey(*CAPTIONS[9])
+    step.observation(
+        "Figure 9", "positive equilibria", "0", lambda: _count(empty), id="figure-9-count"
+    )
+
+    where, worlds = "Section 5", {}
+    for key, relation, given in (
+        ("boundary", "= 0", ("0.4", "0.12005", "0.2")),
+        ("single", "< 0", ("0.39999925", "0.12005", "0.2000001")),
+    ):
+        world = worlds[f"$CQ - A {relation}$"] = survey(*given)
+        label = f"$A = {given[2]}$, $C = {given[0]}$"
+        step.inequality(
+            where, f"$CQ - A$ at {label}", relation, B0.subs(values(*given)), id=f"{key}-B0"
+        )
+        step.observation(
+            where, f"positive equilibria at {label}", "1", _count(world), id=f"{key}-count"
+        )
+        step.observation(
+            where, f"the cycles at {label}", "unstable, stable", cycles(world), id=f"{key}-cycles"
+        )
+    step.observation(
+        where,
+        "two cycles beside two positive equilibria",
+        "unstable, stable",
+        lambda: cycles(survey(*CAPTIONS[5])),
+        note="The text points to Figure 7, which has no cycle. The example is Figure 5.",
+        id="two-equilibria-cycles",
+    )
+    step.undecided(
+        where,
+        "a larger $S$ makes oscillations more likely",
+        """No measure of likelihood is given. The evidence points the other way: the trace at $P_2$
+        falls as $S$ grows, and in the plane of Figure 10 every cycle lies below the fold of cycles
+        or the homoclinic curve.""",
+        id="oscillations",
+    )
+    panels = {"Figure 8": cusp, "Figure 9": empty, **worlds}
+    step.figure(
+        "portraits",
+        "The phase plane at the exact cusp of Figure 8, at Figure 9, and at the sets of Section 5.",
+        lambda: phase_portraits({title: w.portrait(WINDOW) for title, w in panels.items()}),
+    )
