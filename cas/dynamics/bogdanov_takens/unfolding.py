@@ -151,7 +151,7 @@ class Unfolding:
     def _critical(self) -> dict[sp.Symbol, sp.Expr]:
         """The general symbols' values at λ = 0."""
         centre, basis = self.centre, self.centre.basis
-        values = {}
+        values: dict[sp.Symbol, sp.Expr] = {}
         for i, j in POWERS:
             vectors = [basis.q0] * i + [basis.q1] * j
             column = centre.bilinear(*vectors) if i + j == 2 else sp.zeros(2, 1)
