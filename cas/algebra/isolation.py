@@ -88,7 +88,10 @@ def root_enclosure(coefficients: tuple[int, ...], index: int, bits: int) -> arb:
             for trial in (middle, (guess - step).mid(), (guess + step).mid()):
                 if trial.is_finite() and low < trial.fmpq() < high:
                     sign = polynomial(trial) * (1 if rising else -1)
-                    low, high = trial.fmpq() if sign < 0 else low, trial.fmpq() if sign > 0 else high
+                    low, high = (
+                        trial.fmpq() if sign < 0 else low,
+                        trial.fmpq() if sign > 0 else high,
+                    )
             leap = 2 * leap if 4 * (high - low) < width or leap < 3 else leap // 2
     with ctx.workprec(bits + 8):
         return arb(low).union(arb(high))

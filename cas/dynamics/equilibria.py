@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cmp_to_key
-from itertools import product
+from itertools import count, product
 
 import mpmath
 import sympy as sp
@@ -13,27 +12,24 @@ from sympy.logic.boolalg import Boolean
 
 from cas.algebra.crosscheck import Values, crosscheck
 from cas.algebra.domain import Domain
-from cas.algebra.numbers import exact_sign, holds_at_point, real_roots
-from cas.algebra.numeric import enclose, evaluate
-from cas.algebra.rational import (
-    coefficient_list,
-    factors,
-    is_zero,
-    numerator_denominator,
-    reduce_modulo,
-    resultant,
-    solve_linear,
-)
-from cas.dynamics.classification import classify
+from cas.algebra.number_fields import AlgebraicPoint
+from cas.algebra.numeric import evaluate
+from cas.algebra.polynomials import Polynomial, coefficients, irreducible_factors, pseudo_remainder
+from cas.algebra.rational import Quotient, Ring, factors, generators_of, is_zero
+from cas.algebra.solutions import Solutions
+from cas.algebra.subresultants import subresultants
+from cas.dynamics.exact_field import ExactField
+from cas.dynamics.singular_points import reduction
 from cas.dynamics.system import Pair, System
-from cas.errors import InputError, Undecided
+from cas.errors import InputError
 
 
 @dataclass(frozen=True)
 class Family:
     """The equilibria at `point`, for each root `unknown` of the irreducible `polynomial`.
 
-    A single equilibrium that is rational in the parameters has `polynomial` None.
+    A single equilibrium that is rational in the parameters has `polynomial` None. The unknown is
+    one of the variables if that tells the equilibria apart, and otherwise a new symbol for x + k y.
     """
 
     point: Pair
@@ -57,7 +53,8 @@ def nullclines(system: System) -> tuple[list[sp.Expr], list[sp.Expr]]:
         [
             curve
             for curve, _ in factors(side)
-            if curve.has(*system.variables) and not system.domain.holds(sp.Ne(curve, 0)).truth
+            if curve.has(*system.variables)
+            and not system.domain.holds(sp.Ne(curve, 0), thorough=False).truth
         ]
         for side in system.field
     )
@@ -81,93 +78,122 @@ def equilibrium_families(system: System) -> list[Family]:
     (0, 0) None
     (x, x) -a + x**2
     """
+    others = [g for g in generators_of(system.field) if g not in system.variables]
+    ring = Ring([*system.variables, fresh_symbol("z", system), *others])
     curves = equilibrium_curves(system)
-    f, g = ([curve for curve in side if curve not in curves] for side in nullclines(system))
-    poles = sp.Mul(*(numerator_denominator(side)[1] for side in system.field), *curves)
-    found: list[Family] = []
-    for one, other in product(f, g):
-        for family in _intersections(one, other, *system.variables):
-            at = dict(zip(system.variables, family.point, strict=True))
-            if family in found or is_zero(_on(family, poles.xreplace(at))):
-                continue
-            if system.domain.subs(at).exists(family.equation).truth is not False:
-                _check(system, family)
-                found.append(family)
-    return found
+    f, g = (
+        [ring.polynomial(curve) for curve in side if curve not in curves]
+        for side in nullclines(system)
+    )
+    avoided = [ring.quotient(side).denominator for side in system.field]
+    avoided += map(ring.polynomial, curves)
+    found: list[_Branch] = []
+    for branch in (b for pair in product(f, g) for b in _intersections(*pair)):
+        if not any(map(branch.kills, avoided)) and not any(map(branch.equals, found)):
+            found.append(branch)
+    families = []
+    for family in (branch.family(ring) for branch in found):
+        there = system.domain.subs(dict(zip(system.variables, family.point, strict=True)))
+        if there.exists(family.equation, thorough=False).truth is not False:
+            _check(system, family)
+            families.append(family)
+    return families
 
 
-def _on(family: Family, expression: sp.Expr) -> sp.Expr:
-    if family.polynomial is None:
-        return expression
-    return reduce_modulo(expression, family.polynomial, family.unknown)
+def fresh_symbol(name: str, system: System) -> sp.Symbol:
+    """A symbol with that name, or with a number after it, that the system does not use."""
+    taken = {*system.variables, *system.parameters, *system.domain.symbols}
+    candidates = (sp.Symbol(name + "1" * k) for k in count())
+    return next(symbol for symbol in candidates if symbol not in taken)
 
 
-def _intersections(one: sp.Expr, other: sp.Expr, x: sp.Symbol, y: sp.Symbol) -> list[Family]:
-    """Solved for y in terms of x if each x belongs to one point, otherwise for x in terms of y."""
-    for unknown, dependent in ((x, y), (y, x)):
-        try:
-            solved = list(_eliminate(one, other, unknown, dependent))
-        except Undecided:
+@dataclass(frozen=True)
+class _Branch:
+    """An irreducible polynomial in one variable, and then a linear equation for each other one."""
+
+    chain: tuple[tuple[int, Polynomial], ...]
+
+    def kills(self, polynomial: Polynomial) -> bool:
+        for variable, equation in reversed(self.chain):
+            polynomial = pseudo_remainder(polynomial, equation, variable)[0]
+        return bool(polynomial.is_zero())
+
+    def equals(self, other: _Branch) -> bool:
+        sheared = len(self.chain) == 3, len(other.chain) == 3
+        return sheared[0] >= sheared[1] and all(self.kills(p) for _, p in other.chain)
+
+    def family(self, ring: Ring) -> Family:
+        unknown, polynomial = self.chain[0]
+        terms = coefficients(polynomial, unknown)
+        solved = self.chain if len(terms) == 2 else self.chain[1:]
+        point = []
+        for index in (0, 1):
+            value = Quotient(ring.context.gen(index), ring.one)
+            for variable, equation in reversed(solved):
+                value = value.modulo(equation, variable)
+            point.append(ring.factored(value))
+        sign = -1 if ring.expression(terms[-1]).could_extract_minus_sign() else 1
+        implicit = None if len(terms) == 2 else ring.expression(sign * polynomial)
+        return Family((point[0], point[1]), ring.generators[unknown], implicit)
+
+
+def _intersections(one: Polynomial, other: Polynomial) -> Iterator[_Branch]:
+    """y in terms of x where each x belongs to one point; otherwise x in terms of y, or of both."""
+    x, y, z = one.context().gens()[:3]
+    for polynomial, divisor in _projection(one, other, 0, 1):
+        if divisor.degrees()[1] == 1:
+            yield _Branch(((0, polynomial), (1, divisor)))
             continue
-        return [Family((point[x], point[y]), unknown, polynomial) for point, polynomial in solved]
-    raise Undecided("neither coordinate of the equilibria is a rational function of the other")
+        for shift in count():
+            new, line = (2, x + shift * y - z) if shift else (1, None)
+            pair = [
+                p if line is None else pseudo_remainder(p, line, 0)[0]
+                for p in (polynomial, divisor)
+            ]
+            parts = list(_projection(pair[0], pair[1], new, int(shift > 0)))
+            if all(part.degrees()[int(shift > 0)] == 1 for _, part in parts):
+                break
+        for root, part in parts:
+            last = () if line is None else ((0, line),)
+            yield _Branch(((new, root), (int(shift > 0), part), *last))
 
 
-def _eliminate(
-    one: sp.Expr, other: sp.Expr, unknown: sp.Symbol, dependent: sp.Symbol
-) -> Iterator[tuple[dict[sp.Symbol, sp.Expr], sp.Expr | None]]:
-    if not one.has(dependent) and not other.has(dependent):
+def _projection(
+    one: Polynomial, other: Polynomial, keep: int, drop: int
+) -> Iterator[tuple[Polynomial, Polynomial]]:
+    """Each irreducible equation for one coordinate, with the common factor that gives the other."""
+    low, high = sorted((one, other), key=lambda p: (p.degrees()[drop], len(p)))
+    if not high.degrees()[drop]:
         return
-    for polynomial, _ in factors(resultant(one, other, dependent)):
-        if not polynomial.has(unknown):
+    resultant, *divisors = subresultants(low, high, drop) if low.degrees()[drop] else [low, high]
+    for polynomial, _ in irreducible_factors(resultant)[1]:
+        if not polynomial.degrees()[keep]:
             continue
-        common = _common_factor(one, other, polynomial, unknown, dependent)
-        if not common.has(dependent):
-            continue
-        linear = len(coefficient_list(polynomial, unknown)) == 2
-        for part, _ in factors(common) if linear else [(common, 1)]:
-            if not part.has(dependent):
-                continue
-            if linear:
-                root = solve_linear(polynomial, unknown)
-                yield {unknown: root, dependent: solve_linear(part, dependent)}, None
-            else:
-                lead = coefficient_list(polynomial, unknown)[-1]
-                sign = -1 if lead.could_extract_minus_sign() else 1
-                yield (
-                    {unknown: unknown, dependent: solve_linear(part, dependent)},
-                    sign * polynomial,
-                )
+        trimmed = [_trimmed(p, polynomial, keep, drop) for p in (low, high)]
+        if any(p.is_zero() for p in trimmed):
+            common = trimmed[0] + trimmed[1]
+        elif trimmed[0] == low:
+            common = next(p for p in divisors if _trimmed(p, polynomial, keep, drop) == p)
+        else:
+            common = _common_factor(trimmed, polynomial, keep, drop)
+        if common.degrees()[drop] > 0:
+            yield polynomial, common
+
+
+def _trimmed(curve: Polynomial, polynomial: Polynomial, keep: int, drop: int) -> Polynomial:
+    """Without the leading terms that vanish at the polynomial's roots."""
+    terms = coefficients(curve, drop)
+    while terms and pseudo_remainder(terms[-1], polynomial, keep)[0].is_zero():
+        curve = curve - terms.pop() * curve.context().gen(drop) ** len(terms)
+    return curve
 
 
 def _common_factor(
-    one: sp.Expr, other: sp.Expr, polynomial: sp.Expr, unknown: sp.Symbol, dependent: sp.Symbol
-) -> sp.Expr:
-    """Euclid's algorithm in `dependent`, over the field in which `polynomial` vanishes."""
-
-    def reduced(curve: sp.Expr) -> sp.Expr:
-        return numerator_denominator(reduce_modulo(curve, polynomial, unknown))[0]
-
-    def degree(curve: sp.Expr) -> int:
-        return len(coefficient_list(curve, dependent)) - 1
-
-    if degree(other) > degree(one) or (
-        degree(other) == degree(one) and one.count_ops() < other.count_ops()
-    ):
-        one, other = other, one
-    if (
-        degree(other)
-        == 1
-        == degree(reduced(other))
-        < len(coefficient_list(polynomial, unknown)) - 1
-    ):
-        return other  # as the author would write it, not reduced
-    one, other = reduced(one), reduced(other)
-    while not is_zero(other):
-        if degree(other) == 0:
-            return other
-        one, other = other, reduced(reduce_modulo(one, other, dependent))
-    return one
+    pair: list[Polynomial], polynomial: Polynomial, keep: int, drop: int
+) -> Polynomial:
+    low, high = sorted(pair, key=lambda p: p.degrees()[drop])
+    divisors = subresultants(low, high, drop) if low.degrees()[drop] else [low]
+    return next(p for p in divisors if _trimmed(p, polynomial, keep, drop) == p)
 
 
 def _check(system: System, family: Family) -> None:
@@ -177,7 +203,7 @@ def _check(system: System, family: Family) -> None:
         return [evaluate(side, here) for side in system.field]
 
     domain = Domain(family.equation)
-    if domain.exists().truth:
+    if domain.exists(thorough=False).truth:
         uses = [*family.point, *system.parameters]
         crosscheck("residuals in the original field", [0, 0], residuals, domain, uses)
 
@@ -191,40 +217,45 @@ def equilibria(system: System) -> list[Equilibrium]:
     >>> [(e.point, e.type) for e in equilibria(System((x, y), (y, 2 - x**2 - y)))]
     [((-sqrt(2), 0), 'saddle'), ((sqrt(2), 0), 'stable focus')]
     """
-    return [Equilibrium(p, classify(system, p).type_at({})) for p in equilibrium_points(system)]
+    field = _numeric(system)
+    points = rest_points(field).points
+    return [Equilibrium(_pair(field, point), equilibrium_type(field, point)) for point in points]
 
 
 def equilibrium_points(system: System) -> list[Pair]:
     """The same points, without their types."""
+    field = _numeric(system)
+    return [_pair(field, point) for point in rest_points(field).points]
+
+
+def _numeric(system: System) -> ExactField:
     if system.parameters:
         raise InputError(f"{system.parameters[0]} has no value", "give every parameter one")
-    x, y = system.variables
-    curves = equilibrium_curves(system)
-    f, g = ([curve for curve in side if curve not in curves] for side in nullclines(system))
-    poles = [sp.Ne(numerator_denominator(side)[1], 0) for side in system.field]
-    inside = sp.And(system.domain.about((x, y)).condition, *poles, *(sp.Ne(c, 0) for c in curves))
-    points: list[Pair] = []
-    for one, other in product(f, g):
-        both = sp.Eq(one, 0) & sp.Eq(other, 0)
-        abscissae, ordinates = (_coordinates(one, other, *order) for order in ((x, y), (y, x)))
-        for point in product(abscissae, ordinates):
-            at = {x: point[0], y: point[1]}
-            if (
-                point not in points
-                and _near_zero(at, one, other)
-                and holds_at_point(both & inside, at)
-            ):
-                points.append(point)
-    return sorted(points, key=cmp_to_key(_order))
+    return ExactField(system)
 
 
-def _order(one: Pair, other: Pair) -> int:
-    return exact_sign(one[0] - other[0]) or exact_sign(one[1] - other[1])
+def _pair(field: ExactField, point: AlgebraicPoint) -> Pair:
+    x, y = field.space.numbers(point)
+    return x, y
 
 
-def _coordinates(one: sp.Expr, other: sp.Expr, keep: sp.Symbol, drop: sp.Symbol) -> list[sp.Expr]:
-    return real_roots(resultant(one, other, drop), keep) if (one * other).has(drop) else []
+def rest_points(field: ExactField) -> Solutions:
+    """The isolated equilibria, and the curves of equilibria that meet the domain."""
+    parts = [field.solve(crossing) for crossing in field.crossings()]
+    parts += [field.space.solve([curve], [field.poles]) for curve in field.curves]
+    return field.space.union(parts)
 
 
-def _near_zero(at: dict[sp.Symbol, sp.Expr], *curves: sp.Expr) -> bool:
-    return all(enclose(curve, at).contains(0) for curve in curves)
+def equilibrium_type(field: ExactField, point: AlgebraicPoint) -> str:
+    """A name from `classification.TYPES`."""
+    field.check(point)
+    determinant, trace = point.sign(field.determinant), point.sign(field.trace)
+    if determinant == 0:
+        reduced = reduction(field, point)
+        return "degenerate" if reduced is None else reduced.type()
+    if determinant < 0:
+        return "saddle"
+    if trace == 0:
+        return "weak focus"
+    shape = "focus" if point.sign(field.discriminant) < 0 else "node"
+    return f"{'stable' if trace < 0 else 'unstable'} {shape}"
