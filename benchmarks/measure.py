@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -85,11 +86,15 @@ class Bench:
     def reports(self) -> Path:
         return self.scratch / "reports"
 
+    def verdicts(self) -> Counter[str]:
+        """The verdicts of the last run that wrote reports."""
+        results = (json.loads(path.read_bytes()) for path in self.reports.glob("*/results.json"))
+        return Counter(claim["verdict"] for result in results for claim in result["claims"])
+
     def tally(self) -> tuple[str, str]:
-        """The last run's claims, and how many are undecided: giving up early would look fast."""
-        results = [json.loads(path.read_bytes()) for path in self.reports.glob("*/results.json")]
-        verdicts = [claim["verdict"] for result in results for claim in result["claims"]]
-        return str(len(verdicts)), str(verdicts.count("undecided"))
+        """Its claims, and how many are undecided: giving up early would look fast."""
+        verdicts = self.verdicts()
+        return str(verdicts.total()), str(verdicts["undecided"])
 
     def _timed(self, command: list[str], exits: Sequence[int]) -> Run:
         folder = Path(tempfile.mkdtemp(dir=self.scratch))

@@ -9,35 +9,68 @@ from __future__ import annotations
 import re
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+from cas.notation.model import Model, load_model
+from cas.notation.plain import parse_point, to_sympy
+from cas.notation.syntax import number
 
 
 def recurrence(path: str, order: str) -> None:
     """From a model's right-hand sides to its quantities at the origin, as FLINT polynomials."""
     from cas.dynamics.lyapunov.trees import expand_trees
-    from cas.notation.model import load_model
-    from cas.notation.syntax import number
 
     model = load_model(path)
     names = (*model.variables, *model.parameters)
-    start = time.process_time()
-    expand_trees(model.trees, [number(0)] * 2, names, int(order)).quantities()
-    print(time.process_time() - start, file=sys.stderr)
+    with _timed():
+        expand_trees(model.trees, [number(0)] * 2, names, int(order)).quantities()
 
 
 def library(path: str, point: str, order: str) -> None:
     """`lyapunov_quantities`, from SymPy to SymPy, with its mpmath check."""
-    from cas.algebra.domain import Domain
     from cas.dynamics.lyapunov.quantities import lyapunov_quantities
-    from cas.dynamics.system import System
-    from cas.notation.model import load_model
-    from cas.notation.plain import parse_point, to_sympy
 
     model = load_model(path)
-    system = System(model.symbols, model.field, Domain(*model.assumptions))
+    system = _system(model)
     at = [to_sympy(coordinate) for coordinate in parse_point(point, model.parameters)]
+    with _timed():
+        lyapunov_quantities(system, at, int(order))
+
+
+def cycles(path: str) -> None:
+    """The search for limit cycles, with the equilibria that it starts from."""
+    from cas.flow.cycles import limit_cycles
+
+    system = _system(load_model(path))
+    with _timed():
+        search = limit_cycles(system)
+    print(f"{len(search.cycles)} limit cycles")
+
+
+def diagram(path: str) -> None:
+    """Every kind of bifurcation curve in the plane of C and S."""
+    from cas.flow.diagram import two_parameter_diagram
+
+    system = _system(load_model(path, ["C=positive", "S=positive"]))
+    C, S = system.parameters
+    with _timed():
+        found = two_parameter_diagram(system, {C: (0.3, 0.46), S: (0.0, 0.3)})
+    print(", ".join(sorted({arc.kind for arc in found.arcs})), "curves")
+
+
+def _system(model: Model) -> Any:
+    from cas import Domain, System
+
+    return System(model.symbols, model.field, Domain(*model.assumptions))
+
+
+@contextmanager
+def _timed() -> Iterator[None]:
     start = time.process_time()
-    lyapunov_quantities(system, at, int(order))
+    yield
     print(time.process_time() - start, file=sys.stderr)
 
 
@@ -56,4 +89,4 @@ def compare(*paths: str) -> None:
 
 
 if __name__ == "__main__":
-    {probe.__name__: probe for probe in (recurrence, library, compare)}[sys.argv[1]](*sys.argv[2:])
+    globals()[sys.argv[1]](*sys.argv[2:])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from cas.errors import InputError, NotationError
+from cas.errors import CasError, InputError, NotationError
 
 if TYPE_CHECKING:
     from cas.notation.model import Model
@@ -48,14 +48,22 @@ def command(path: str, order: int, at: str, settings: tuple[str, ...]) -> None:
         quantities, det = model_quantities(model, point, order, ties)
     except InputError as error:
         raise InputError(error.cause, error.remedy, file=path) from None
-    for k, text in enumerate(quantities, 1):
-        sys.stdout.write(f"V{k} = {text}\n")
-    sys.stdout.flush()
+    _print(quantities)
     if det is not None:
         click.echo(f"These hold where the determinant, {det}, is positive.", err=True)
     if all(text == "0" for text in quantities):
         which = "V1 vanishes" if order == 1 else f"V1 to V{order} all vanish"
         click.echo(f"{which}: the point is a centre, or a focus of higher order.", err=True)
+
+
+def _print(quantities: Sequence[str]) -> None:
+    try:
+        sys.stdout.writelines(f"V{k} = {text}\n" for k, text in enumerate(quantities, 1))
+        sys.stdout.flush()
+    except BrokenPipeError:  # Click knows to leave quietly.
+        raise
+    except OSError as error:
+        raise CasError(f"the output cannot be written: {error.strerror}") from None
 
 
 def _point(text: str, model: Model) -> tuple[Node, Node]:
@@ -68,7 +76,7 @@ def _point(text: str, model: Model) -> tuple[Node, Node]:
 
 
 def _load(path: str, settings: Sequence[str]) -> tuple[Model, dict[str, Node]]:
-    """The model, and the settings that give a parameter in terms of others."""
+    """The model, and the settings that give a parameter by a formula or a radical."""
     from cas.dynamics.lyapunov.trees import substituted
     from cas.notation.model import load_model
 
@@ -97,13 +105,16 @@ def _load(path: str, settings: Sequence[str]) -> tuple[Model, dict[str, Node]]:
 
 def _tie(setting: str, model: Model) -> tuple[str, Node | None]:
     """The parameter and its formula; or no formula, for a setting that the model's loader takes."""
+    from cas.notation.limits import constant_value
     from cas.notation.names import symbol_name
     from cas.notation.plain import parse_expression
 
-    key, _, text = setting.partition("=")
-    try:
-        name, tree = symbol_name(key), parse_expression(text.strip("\"' "), model.parameters)
-    except NotationError:
+    key, _, text = (part.strip("\"' ") for part in setting.partition("="))
+    is_word = text.lower().removeprefix("non-").isalpha() and text not in model.parameters
+    if not text or (is_word and text.isascii()):
         return key, None
-    kind = text.strip("\"' ").lower() in ("real", "positive", "nonnegative")
-    return name, tree if name in model.parameters and tree.names() and not kind else None
+    try:
+        name, tree = symbol_name(key), parse_expression(text, model.parameters)
+    except NotationError as error:
+        raise InputError(f"--set {setting}: {error.cause}", error.remedy) from None
+    return name, tree if name in model.parameters and constant_value(tree) is None else None

@@ -64,6 +64,10 @@ def test_equations_and_radicals(run):
     assert is_zero(quantities(tied)[0].subs(b, 1 + a**2) + (a**2 + 2) / (8 * a**2))
     root = run(("-y + (x^2 - 2)^3", "x^2 - 2"), "--at", "sqrt(2),0")
     assert quantities(root) == [6 * sp.sqrt(2)]
+    given = run(BRUSSELATOR, "--at", "a,b/a", "--set", "a=sqrt(2)", "--set", "b=3")
+    assert given.stdout == "V1 = -1/4\n"
+    formula = run(BRUSSELATOR, "--at", "a,b/a", "--set", "a=sqrt(b-1)")
+    assert is_zero(quantities(formula)[0] + (b + 1) / (8 * (b - 1)))
 
 
 def test_a_determinant_that_is_positive_only_for_negative_values(run):
@@ -97,6 +101,8 @@ def test_vanishing_quantities_prove_no_centre(run):
         (("-y", "x"), ["--set", "a=b", "--set", "a=1"], "both"),
         (("-y", "x"), ["--set", "a=-b", "--set", "b=1"], "assumptions"),
         (("-y", "x"), ["--set", "k=1"], "not a parameter"),
+        (("-y", "x"), ["--set", "a=2*k"], "--set a=2\\*k: .*k"),
+        (("-y", "x"), ["--set", "a=positve"], "did you mean positive"),
     ],
 )
 def test_bad_input_is_named(run, field, options, message):

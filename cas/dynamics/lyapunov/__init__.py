@@ -1,4 +1,4 @@
 """Lyapunov quantities of a weak focus.
 
-`quantities`, `balls` and `differences` face SymPy. The other modules need FLINT alone.
+`quantities`, `balls`, `differences` and `surds` face SymPy. The others need FLINT alone.
 """

@@ -57,8 +57,10 @@ def _meeting_degree(last: int, parameters: int) -> int:
     Meeting lower trades long sums for large products. Those are cheap when they are dense, as with
     few parameters, or have word-sized coefficients, as up to degree 12.
     """
+    if parameters == 0:
+        return last
     if parameters <= 3:
-        return last // 2 + 2
+        return max(last // 2 + 2, last - 8)
     if parameters > 8:
         return max(last - 2, 3)
     return max(min(last - 3, 12) if last <= 18 else last - 3, 3)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from fractions import Fraction
 from math import prod
 from typing import NamedTuple
@@ -47,7 +46,7 @@ def model_quantities(
         return result
 
     problem = _Problem(model.variables, placed(model.trees), placed(at), placed(model.conditions))
-    if any(truth(condition, {}) is False for condition in problem.conditions):
+    if any(_truth(condition, {}) is False for condition in problem.conditions):
         raise InputError("the settings break one of the model's assumptions", "change either")
     try:
         return _by_flint(problem, model.parameters, order) or _by_sympy(problem, order)
@@ -140,11 +139,17 @@ def _positive_somewhere(ring: FactoredRing, det: Factored, conditions: list[Node
     for attempt in range(_SAMPLES):
         draws = {name: crc32(f"{name}{attempt}".encode()) ** 2 % 9973 for name in names}
         values = {name: Fraction(1 + n % 97, 1 + n // 97) for name, n in draws.items()}
-        with suppress(NotationError):
-            allowed = all(truth(condition, values) for condition in conditions)
-            if allowed and rational(*(fmpq(*values[name].as_integer_ratio()) for name in own)) > 0:
-                return True
+        allowed = all(_truth(condition, values) for condition in conditions)
+        if allowed and rational(*(fmpq(*values[name].as_integer_ratio()) for name in own)) > 0:
+            return True
     return False
+
+
+def _truth(condition: Node, values: dict[str, Fraction]) -> bool | None:
+    try:
+        return truth(condition, values)
+    except NotationError:  # A radical, or a pole at these values.
+        return None
 
 
 def _by_sympy(problem: _Problem, order: int) -> Printed:

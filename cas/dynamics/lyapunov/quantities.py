@@ -17,6 +17,7 @@ from cas.dynamics.lyapunov.arithmetic import Factored
 from cas.dynamics.lyapunov.differences import ROUTE, numerical_quantities
 from cas.dynamics.lyapunov.exact import expand
 from cas.dynamics.lyapunov.jets import linear_part
+from cas.dynamics.lyapunov.surds import lowest_powers
 from cas.dynamics.system import System, exact
 from cas.errors import InputError, Undecided
 
@@ -84,14 +85,20 @@ class _Focus:
             raise InputError(f"the point has {len(at)} coordinates", "give two")
         self.system, self.order = system, int(order)
         self.point = [normalised(exact(coordinate)) for coordinate in at]
-        given = [*map(normalised, system.field), *self.point]
-        others = [g for g in generators_of(given) if g not in system.variables]
-        self.ring = Ring([*system.variables, *others])
-        fractions = [(q.numerator, q.denominator) for q in map(self.ring.quotient, given)]
-        self.expansion = expand(fractions[:2], fractions[2:], self.order)
-        self.related = any(not g.is_Symbol for g in others) or any(
-            condition.is_Equality for condition in system.domain.conditions
-        )
+        tied = any(condition.is_Equality for condition in system.domain.conditions)
+        # The point may be written in the variables themselves, so the field gets its own.
+        variables = [sp.Dummy(), sp.Dummy()]
+        names = dict(zip(system.variables, variables, strict=True))
+        point = self.point
+        if tied:  # Each symbol that an equation eliminates now is one less in the recurrence.
+            names |= {symbol: system.domain.reduce(symbol) for symbol in system.parameters}
+            point = [system.domain.reduce(coordinate) for coordinate in point]
+        given = [normalised(e) for e in (*(side.xreplace(names) for side in system.field), *point)]
+        others = [g for g in generators_of(given) if g not in variables]
+        self.related = tied or any(not g.is_Symbol for g in others)
+        self.ring = Ring([*variables, *others])
+        ratios = [(q.numerator, q.denominator) for q in map(self.ring.quotient, given)]
+        self.expansion = expand(ratios[:2], ratios[2:], self.order)
         self._require_zeros()
         entries = linear_part(self.expansion.ring, self.expansion.f, self.expansion.g)
         self.jacobian = [self.expression(entry) for entry in entries]
@@ -126,7 +133,9 @@ class _Focus:
         return [self.reduced(self.expression(V)) for V in self.expansion.quantities()]
 
     def reduced(self, expression: sp.Expr, always: bool = False) -> sp.Expr:
-        return self.system.domain.reduce(expression) if self.related or always else expression
+        if self.related:
+            return lowest_powers(self.system.domain.reduce(expression))
+        return factor(expression) if always else expression
 
     def expression(self, value: Factored) -> sp.Expr:
         known = self.expansion.ring.factors

@@ -17,6 +17,7 @@ run downwards from degree 2k + 2. The weights are small where the forms are larg
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from math import comb, prod
 from typing import Generic, TypeVar
 
@@ -75,22 +76,22 @@ class _Steps(Generic[T]):
         self.ring, self.field = ring, field
         self.D = powers(ring, field.det, last)
         self.E = powers(ring, ring.inverse(field.det), last)
-        self._couplings: dict[tuple[int, int], list[tuple[int, int, T]]] = {}
+        # Each descent revisits the same few degrees. Keeping all would take memory like order⁴.
+        self.couplings = lru_cache(maxsize=64)(self._couplings)
 
-    def couplings(self, m: int, n: int) -> list[tuple[int, int, T]]:
+    def _couplings(self, m: int, n: int) -> list[tuple[int, int, T]]:
         """The triples (i, j, c) for which c F_m[i] is a term of R_n[j]."""
         degree, one = n - m + 1, self.ring.one
         if degree not in self.field.P:
             return []
-        if (m, n) not in self._couplings:
-            P, Q = [self.ring.zero, *self.field.P[degree]], [*self.field.Q[degree], self.ring.zero]
-            self._couplings[m, n] = [
-                (i, i + k - 1, self.ring.dot([(m - i, one, p), (i, one, q)]))
-                for i in range(m + 1)
-                for k, (p, q) in enumerate(zip(P, Q, strict=True))
-                if 0 < i + k <= n + 1
-            ]
-        return self._couplings[m, n]
+        P, Q = [self.ring.zero, *self.field.P[degree]], [*self.field.Q[degree], self.ring.zero]
+        return [
+            (i, i + k - 1, self.ring.dot([(m - i, one, p), (i, one, q)]))
+            for k, (p, q) in enumerate(zip(P, Q, strict=True))
+            if p is not self.ring.zero or q is not self.ring.zero
+            for i in range(m + 1)
+            if 0 < i + k <= n + 1
+        ]
 
     def remainder(self, forms: dict[int, list[T]], n: int) -> list[T]:
         """R_n."""

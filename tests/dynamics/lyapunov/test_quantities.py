@@ -86,6 +86,17 @@ def test_an_algebraic_equilibrium_named_by_the_variables():
     assert on_it.domain.vanishes(V1 - explicit).truth
 
 
+def test_selkovs_hopf_set_by_its_equation_and_by_nested_radicals():
+    selkov = System((x, y), (-x + a * y + x**2 * y, b - a * y - x**2 * y), Domain.positive(a, b))
+    (implicit,) = lyapunov_quantities(
+        selkov.where(sp.Eq((a + b**2) ** 2, b**2 - a)), (b, b / (a + b**2))
+    )
+    values = {a: sp.Rational(1, 10), b: sp.sqrt((4 + sp.sqrt(5)) / 10)}
+    (V1,) = lyapunov_quantities(selkov.subs(values), (values[b], (b / (a + b**2)).subs(values)))
+    assert sp.expand(V1) == 7 * (sp.sqrt(5) - 5) / 80
+    assert float(implicit.subs(values)) == pytest.approx(float(V1))
+
+
 def test_a_rational_centre_has_no_quantity():
     slowed = System((x, y), (x * (1 - y) / (1 + c * x), a * y * (x - 1) / (1 + c * x)))
     assert lyapunov_quantities(slowed, (1, 1), 4) == (0, 0, 0, 0)
