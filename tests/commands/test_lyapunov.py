@@ -92,6 +92,7 @@ def test_vanishing_quantities_prove_no_centre(run):
         (("y", "x^2"), [], "degenerate"),
         (("y", "a*x"), [], "not positive"),
         (("-y/x", "x"), [], "pole"),
+        (("-y/(a + x + b*y^2)", "x/(b + y)"), ["--at", "a,b", "--order", "50"], "not an equil"),
         (("-y", "x"), ["--order", "0"], "from 1 to 50"),
         (("-y", "x"), ["--order", "1000000"], "from 1 to 50"),
         (("-y", "x"), ["--at", "1"], "--at 1: a point needs two"),

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import log
 from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly
 
 from cas.dynamics.lyapunov.arithmetic import Factored, FactoredRing
-from cas.dynamics.lyapunov.jets import Series, companion, linear_part, quotient, shifted
+from cas.dynamics.lyapunov.jets import Companion, Series, companion, linear_part, quotient, shifted
 from cas.dynamics.lyapunov.recurrence import focus_quantities
 from cas.dynamics.lyapunov.symmetry import find_mirror
 from cas.errors import InputError
@@ -21,11 +21,12 @@ Ratio = tuple[fmpq_mpoly, fmpq_mpoly]
 
 
 class Expansion(NamedTuple):
-    """The Taylor series of (f, g) about a point, far enough for `order` quantities."""
+    """A field about a point: its terms (f, g) up to degree 1, and `jet` for those up to any."""
 
     ring: FactoredRing
     f: Series[Factored]
     g: Series[Factored]
+    jet: Callable[[int], list[Series[Factored]]]
     order: int
 
     @property
@@ -44,11 +45,21 @@ class Expansion(NamedTuple):
 
     def quantities(self) -> list[Factored]:
         """They mean something where the velocity and the trace vanish and det is positive."""
-        field, last = companion(self.ring, self.f, self.g), 2 * self.order + 2
         parameters = self.ring.context.nvars() - 2
-        cut = _meeting_degree(last, parameters)
+        cut = _meeting_degree(2 * self.order + 2, parameters)
+        # A long Taylor series can itself fill the memory, so lower orders measure the growth first.
+        for trial in (5, 10, 20):
+            if parameters and 2 * trial <= self.order:
+                watch = _Growth(cut, parameters).watch
+                focus_quantities(self.ring, self.companion(trial), trial, 2 * trial + 1, watch)
+        field = self.companion(self.order)
         watch, mirror = _Growth(cut, parameters).watch, find_mirror(self.ring, field)
         return focus_quantities(self.ring, field, self.order, cut, watch, mirror)
+
+    def companion(self, order: int) -> Companion[Factored]:
+        """The field in the recurrence's coordinates, as far as that order needs."""
+        f, g = self.jet(2 * order + 1)
+        return companion(self.ring, f, g)
 
 
 def _meeting_degree(last: int, parameters: int) -> int:
@@ -97,14 +108,18 @@ def expand(field: Sequence[Ratio], at: Sequence[Ratio], order: int) -> Expansion
         ring.dot([(1, ring.inverse(ring.element(bottom.to_dict())), ring.element(top.to_dict()))])
         for top, bottom in at
     )
-    degree = 2 * order + 1
-    series = []
-    for fraction in field:
-        top, bottom = (shifted(ring, _by_variables(ring, p), (x, y), degree) for p in fraction)
+
+    def series(ratio: Ratio, degree: int) -> Series[Factored]:
+        top, bottom = (shifted(ring, _by_variables(ring, p), (x, y), degree) for p in ratio)
         if not bottom.get((0, 0)):
             raise InputError("a right-hand side has a pole at the point", "choose an equilibrium")
-        series.append(quotient(ring, top, bottom, degree))
-    return Expansion(ring, series[0], series[1], order)
+        return quotient(ring, top, bottom, degree)
+
+    def jet(degree: int) -> list[Series[Factored]]:
+        return [series(side, degree) for side in field]
+
+    f, g = jet(1)
+    return Expansion(ring, f, g, jet, order)
 
 
 def _by_variables(ring: FactoredRing, polynomial: fmpq_mpoly) -> Series[Factored]:

@@ -131,32 +131,31 @@ class _Steps(Generic[T]):
         If the weights see only the lowest harmonics, then read as a form they are rho^(2s) H.
         Moving rho^(2s) to the other side, where it costs only sums, leaves 2s fewer products.
         """
-        n, dot, D, E = len(form) - 1, self.ring.dot, self.D, self.E
-        s = max(n - harmonics, 0) // 2
-        degree, terms = n - 2 * s, []
-        for a in range((degree // 2 if half else degree) + 1):
-            H = (
-                dot(
-                    (
-                        (-1) ** t * comb(s + t - 1, t) * comb(n, a - 2 * t),
-                        E[a - t],
-                        weights[a - 2 * t],
-                    )
-                    for t in range(a // 2 + 1)
-                )
-                if s
-                else weights[a]
+        s = max(len(form) - 1 - harmonics, 0) // 2
+        degree = len(form) - 1 - 2 * s
+        return [
+            (
+                fmpq(1, 2 if half and 2 * a == degree else 1),
+                self._divided(weights, s, a) if s else weights[a],
+                self._lowered(form, s, a) if s else form[a],
             )
-            lowered = (
-                dot(
-                    (fmpq(comb(s, t), comb(n, a + 2 * t)), D[a + t], form[a + 2 * t])
-                    for t in range(s + 1)
-                )
-                if s
-                else form[a]
-            )
-            terms.append((fmpq(1, 2 if half and 2 * a == degree else 1), H, lowered))
-        return terms
+            for a in range((degree // 2 if half else degree) + 1)
+        ]
+
+    def _divided(self, weights: list[T], s: int, a: int) -> T:
+        """The coefficient a of H, by the binomial series of rho^(-2s)."""
+        n, E = len(weights) - 1, self.E
+        return self.ring.dot(
+            ((-1) ** t * comb(s + t - 1, t) * comb(n, a - 2 * t), E[a - t], weights[a - 2 * t])
+            for t in range(a // 2 + 1)
+        )
+
+    def _lowered(self, form: list[T], s: int, a: int) -> T:
+        """What the coefficient a of H multiplies: in effect, one of the s-th Laplacian's."""
+        n, D = len(form) - 1, self.D
+        return self.ring.dot(
+            (fmpq(comb(s, t), comb(n, a + 2 * t)), D[a + t], form[a + 2 * t]) for t in range(s + 1)
+        )
 
     def _pulled_back(self, weights: dict[int, list[T]], m: int) -> list[T]:
         """The weights on F_m that these weights on the higher R_n amount to."""

@@ -1,8 +1,9 @@
 """The mirror symmetry of the general families, which halves the largest products.
 
-Exchanging X and Y and reversing time turns X' = -Y + P, Y' = X + Q into another such field. If
+Exchanging X with -Y and reversing time turns X' = -Y + P, Y' = X + Q into another such field. If
 that is the same family with its parameters permuted, the permutation takes the coefficient j of
-each F_n to its coefficient n - j, and V_k to -V_k. This is conjugate symmetry in real coordinates.
+each F_n to (-1)^n times its coefficient n - j, and V_k to -V_k. This is conjugate symmetry in real
+coordinates.
 """
 
 from __future__ import annotations
@@ -19,7 +20,12 @@ def find_mirror(
     ring: FactoredRing, field: Companion[Factored]
 ) -> Callable[[Factored], Factored] | None:
     """The signed permutation of the parameters that mirrors the field, if an obvious one does."""
-    pairs = [pair for n in field.P for pair in zip(field.P[n], field.Q[n][::-1], strict=True)]
+    # The mirror must exchange the two members of each pair.
+    pairs = [
+        (p, ring.dot([((-1) ** n, ring.one, q)]))
+        for n in field.P
+        for p, q in zip(field.P[n], field.Q[n][::-1], strict=True)
+    ]
     pairs += [(q, p) for p, q in pairs]
     generators = ring.context.gens()
     # FLINT permutes quickly but is slow with signs, so the first variable stands in for -1.
@@ -31,7 +37,7 @@ def find_mirror(
         if _is_parameter(p) and _is_parameter(q):
             ratio = _leading(q) / _leading(p)
             image = generators[q.polynomial.degrees().index(1)]
-            images[p.polynomial.degrees().index(1)] = image * minus if ratio > 0 else image
+            images[p.polynomial.degrees().index(1)] = image * minus if ratio < 0 else image
 
     def mirror(value: Factored) -> Factored:
         if not value:
@@ -39,7 +45,7 @@ def find_mirror(
         return value._replace(polynomial=value.polynomial.compose(*images).subs({0: -1}))
 
     same_turn = not ring.dot([(1, ring.one, field.det), (-1, ring.one, ring.one)])
-    mirrored = not any(ring.dot([(1, ring.one, mirror(p)), (1, ring.one, q)]) for p, q in pairs)
+    mirrored = not any(ring.dot([(1, ring.one, mirror(p)), (-1, ring.one, q)]) for p, q in pairs)
     return mirror if same_turn and mirrored else None
 
 
