@@ -76,7 +76,7 @@ def root_enclosure(coefficients: tuple[int, ...], index: int, bits: int) -> arb:
     while (high - low) * 2 ** (bits + 2) > min(abs(low), abs(high)):
         with ctx.workprec(bits + guard):
             polynomial, width = arb_poly(exact), high - low
-            middle = _middle(low, high)
+            middle = _middle(low, high, bits + 16)
             value = polynomial(middle)
             if value.rel_accuracy_bits() < 8:
                 guard *= 2
@@ -97,10 +97,10 @@ def root_enclosure(coefficients: tuple[int, ...], index: int, bits: int) -> arb:
         return arb(low).union(arb(high))
 
 
-def _middle(low: fmpq, high: fmpq) -> arb:
+def _middle(low: fmpq, high: fmpq, bits: int) -> arb:
     """The geometric mean, since the ends may be orders of magnitude apart."""
-    mean = arb(low * high).sqrt().mid()
-    return mean if low > 0 else -mean
+    with ctx.workprec(bits):
+        return (arb(low * high).sqrt() * (1 if low > 0 else -1)).mid()
 
 
 def _magnitude(value: fmpq) -> int:

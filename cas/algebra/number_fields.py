@@ -76,9 +76,8 @@ def value_of(quantity: Quantity, coordinates: Sequence[Any]) -> Any:
     if not hasattr(quantity, "terms"):
         return quantity(coordinates)
     one, used = unit(coordinates), variables(quantity)
-    if len(used) == 1 and isinstance(base := coordinates[used[0]], Residue):
-        if isinstance(base.value, fmpq_poly) and base.value.degree() < 2:
-            return Residue(univariate(quantity, used[0])(base.value) % base.modulus, base.modulus)
+    if len(used) == 1 and _is_linear(base := coordinates[used[0]]):
+        return Residue(univariate(quantity, used[0])(base.value) % base.modulus, base.modulus)
     powers = {index: [one] for index in used}
     for index, table in powers.items():
         for _ in range(quantity.degrees()[index]):
@@ -91,6 +90,12 @@ def value_of(quantity: Quantity, coordinates: Sequence[Any]) -> Any:
                 term = term * table[exponents[index]]
         total = total + term
     return total
+
+
+def _is_linear(value: Any) -> bool:
+    """Whether a polynomial in it can be reduced once, at the end, rather than power by power."""
+    exact = isinstance(value, Residue) and isinstance(value.value, fmpq_poly)
+    return exact and value.value.degree() < 2
 
 
 def unit(coordinates: Sequence[Any]) -> Any:

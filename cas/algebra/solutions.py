@@ -19,13 +19,13 @@ from cas.algebra.polynomials import Polynomial, irreducible_factors, number_sign
 from cas.algebra.rational import Quotient, Ring, generators_of
 from cas.errors import Undecided
 
-_HIGHEST_EXACT_DEGREE = 24
+_HIGHEST_EXACT_DEGREE, _MOST_EXACT_BITS = 24, 6000
 _LONGEST_DECIDED = 2000
 
 
 @dataclass(frozen=True)
 class Locus:
-    """Solutions that are not isolated. Unless `certain`, none was found, nor were they ruled out."""
+    """Solutions that are not isolated; unless `certain`, they were neither found nor ruled out."""
 
     equations: tuple[sp.Expr, ...]
     certain: bool
@@ -126,9 +126,10 @@ class Space:
         return 0
 
     def numbers(self, point: AlgebraicPoint, digits: int | None = None) -> tuple[sp.Expr, ...]:
-        """The coordinates, exactly; given `digits`, as decimals if their degree is high."""
+        """The coordinates, exactly; given `digits`, as decimals if that would be long."""
         values = map(coordinate, range(len(self.unknowns)))
-        if digits and point.degree > _HIGHEST_EXACT_DEGREE:
+        length = point.degree * point.conjugates.minimal.numer().height_bits()
+        if digits and (point.degree > _HIGHEST_EXACT_DEGREE or length > _MOST_EXACT_BITS):
             return tuple(point.approximate(value, digits) for value in values)
         return tuple(map(point.number, values))
 

@@ -139,7 +139,7 @@ class ExactField:
         nonzero: Sequence[Polynomial] = (),
         positive: Sequence[Quotient] = (),
     ) -> Solutions:
-        """The equilibria on these nullclines, and on no curve of equilibria, with more equations."""
+        """The equilibria on these nullclines, off the curves of equilibria, that meet more."""
         every = [crossing.first, crossing.second, *equations]
         return self.space.solve(every, [self.poles, *self.curves, *nonzero], positive)
 
