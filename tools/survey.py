@@ -18,6 +18,7 @@ import sympy as sp
 
 from cas.claims.claim import Claim
 from cas.claims.condition import ConditionClaim
+from cas.claims.formula import as_value, entries
 from cas.claims.loading import bundled, load
 from cas.claims.results import Data, Report, Result, Verdict
 from cas.claims.runner import Settings, run
@@ -107,7 +108,7 @@ def _still_true(mutant: Claim) -> bool:
         forward, back = sp.Or(~printed, truth), sp.Or(printed, ~truth)
         statement = {"if": forward, "only if": back, "iff": forward & back}[mutant.logic]
     else:
-        pairs = zip(sp.flatten([printed]), sp.flatten([derived]), strict=True)
+        pairs = zip(entries(printed), entries(as_value(derived)), strict=True)
         statement = sp.And(*(sp.Eq(*pair, evaluate=False) for pair in pairs))
     sides = [r.lhs - r.rhs for r in statement.atoms(sp.core.relational.Relational)]
     return all(_holds(statement, point) for point in islice(domain.points(*sides), _POINTS))

@@ -36,7 +36,7 @@ def _value(node: sp.Expr, known: dict[sp.Expr, Any], arithmetic: _Arithmetic) ->
         result = arithmetic.number(node)
     elif node.is_Pow and node.exp.is_Rational:
         base = _value(node.base, known, arithmetic)
-        result = (base if node.exp.q == 1 else arithmetic.root(base, node.exp.q)) ** node.exp.p
+        result = _power(base if node.exp.q == 1 else arithmetic.root(base, node.exp.q), node.exp.p)
     else:
         values = [_value(argument, known, arithmetic) for argument in node.args]
         if node.is_Add:
@@ -49,6 +49,12 @@ def _value(node: sp.Expr, known: dict[sp.Expr, Any], arithmetic: _Arithmetic) ->
             result = arithmetic.function(type(node).__name__, *values)
     known[node] = result
     return result
+
+
+def _power(base: Any, exponent: int) -> Any:
+    if exponent > 0 and isinstance(base, arb) and base.contains(0):
+        return math.prod([base] * exponent)  # Arb's own power of such a ball is not finite
+    return base**exponent
 
 
 def _mp_number(node: sp.Expr) -> mpmath.mpf:

@@ -41,7 +41,7 @@ class Region:
             if solvable is None:
                 break
             self._stages.append((self.facts, *solvable))
-            formula = rewritten(self.formula, lambda atom: _eliminated(atom, *self._stages[-1][1:]))
+            formula = _without(self.formula, *solvable)
 
     def _tidied(self, formula: Formula) -> Formula:
         """Each conjunct simplified in the light of the shorter ones."""
@@ -120,6 +120,12 @@ def _size(formula: Formula) -> tuple[int, int, int]:
         return 2, 0, 0
     polynomial = formula.polynomial
     return int(formula.signs == ZERO), len(polynomial), int(polynomial.total_degree())
+
+
+def _without(formula: Formula, variable: int, equation: Polynomial) -> Formula:
+    """The slope's sign may have followed from conditions on the variable, so it is kept."""
+    slope = Atom(coefficients(equation, variable)[1], POSITIVE)
+    return join(True, [slope, rewritten(formula, lambda a: _eliminated(a, variable, equation))])
 
 
 def _eliminated(atom: Atom, variable: int, equation: Polynomial) -> Atom:

@@ -44,6 +44,8 @@ class Claim:
     derived: Any = None
     notation: Notation = field(default_factory=Notation)
     domain: Domain = field(default_factory=Domain)
+    witness_on: Domain | None = None
+    """Where to look first for a witness. It has no bearing on the verdict or the diagnosis."""
     uses: tuple[Claim, ...] = ()
     defines: str | None = None
     """The name by which later printed text refers to this result."""

@@ -108,6 +108,9 @@ class ConditionClaim(Claim):
     def _refuted(
         self, base: Result, printed: Boolean, truth: Boolean, point: Point, domain: Domain
     ) -> Result:
+        if self.witness_on is not None:
+            preferred = self._counterexample(printed, truth, domain.where(self.witness_on))
+            point = preferred.witness or point
         point = domain.extended(point, printed, truth)
         says, is_ = (holds_at_point(side, point) for side in (printed, truth))
         if says is None or is_ is None:
@@ -168,6 +171,15 @@ def _edits(printed: Boolean) -> Iterator[tuple[Boolean, str, bool]]:
             yield changed([sided[index]], table), f"The inequality{name} {what}.", table is REVERSED
         if len(sided) > 1:
             yield changed(sided, table), f"Each inequality {what}.", table is REVERSED
+    for relation in sided:
+        for side in relation.args if 0 not in relation.args else ():
+            sides = (-other if other == side else other for other in relation.args)
+            negated = {relation: sp.Rel(*sides, relation.rel_op, evaluate=False)}
+            yield (
+                printed.xreplace(negated),
+                f"The side ${to_latex(side)}$ has the wrong sign.",
+                True,
+            )
 
 
 def _numerically(condition: Boolean, point: Point) -> bool | None:

@@ -93,6 +93,12 @@ class FormulaClaim(Claim):
             raise Undecided("the printed and the derived result do not have the same shape")
         return list(zip(entries(printed), entries(derived), strict=True))
 
+    def _for_witness(self, pairs: list[tuple[sp.Expr, sp.Expr]], domain: Domain) -> Domain:
+        if self.witness_on is None:
+            return domain
+        part = domain.where(self.witness_on)
+        return part if any(part.vanishes(a - b).truth is False for a, b in pairs) else domain
+
     def _differing(
         self, base: Result, pairs: list[tuple[sp.Expr, sp.Expr]], wrong: list[int], domain: Domain
     ) -> Result:
@@ -100,7 +106,7 @@ class FormulaClaim(Claim):
         if ratio is not None:
             _check_equal([(one, ratio * other) for one, other in pairs], domain)
             return replace(base, verdict=Verdict.RESCALED, evidence=Evidence.EXACT, factor=ratio)
-        index, point, opposite = _telling_point(pairs, wrong, domain)
+        index, point, opposite = _telling_point(pairs, wrong, self._for_witness(pairs, domain))
         one, other = pairs[index]
         trees = entries(self.notation.read(self.printed or "", expand=False))
         tree = trees[index] if self.notation.expand(trees[index]) == one else one

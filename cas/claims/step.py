@@ -46,6 +46,7 @@ class Options(TypedDict, total=False):
 
     id: str
     on: Any
+    witness_on: Domain
     uses: Sequence[Claim]
     note: str
     single_source: bool
@@ -265,6 +266,7 @@ class Step:
             label=label,
             notation=self.notation.declare(*symbols_of(fields.get("derived")), *domain.symbols),
             domain=domain,
+            witness_on=options.get("witness_on"),
             uses=tuple(options.get("uses", ())),
             named=self._named,
             note=" ".join(options.get("note", "").split()) or None,

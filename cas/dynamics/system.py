@@ -28,8 +28,19 @@ def exact(value: Any) -> sp.Expr:
     """A SymPy expression, with any float read as the decimal that was typed: 0.1 is 1/10."""
     if isinstance(value, str):
         raise InputError(f"{value!r} is text, not an expression", "build it from symbols")
-    value = sp.Rational(repr(value)) if type(value) is float else sp.S(value)
+    try:
+        value = (
+            sp.Rational(str(value)) if isinstance(value, float) else sp.sympify(value, strict=True)
+        )
+    except (sp.SympifyError, TypeError):
+        raise InputError(f"{value!r} is not a number or an expression") from None
     return value.xreplace({number: sp.Rational(str(number)) for number in value.atoms(sp.Float)})
+
+
+def exact_pair(point: Sequence[Any]) -> Pair:
+    if len(point) != 2:
+        raise InputError(f"a point has two coordinates, not {len(point)}")
+    return exact(point[0]), exact(point[1])
 
 
 @dataclass(frozen=True)
@@ -110,7 +121,7 @@ class System:
     def _placed(self, expression: sp.Expr, point: Sequence[Any] | None) -> sp.Expr:
         if point is None:
             return tidy(expression)
-        values = dict(zip(self.variables, map(exact, point), strict=True))
+        values = dict(zip(self.variables, exact_pair(point), strict=True))
         try:
             return tidy(_finite(expression.xreplace(values), f"at {tuple(point)}"))
         except ZeroDivisionError:
@@ -120,7 +131,7 @@ class System:
         self, at: Sequence[Any] | None, powers: list[tuple[int, int]]
     ) -> tuple[Taylor, Taylor]:
         x, y = self.variables
-        point = self.variables if at is None else tuple(map(exact, at))
+        point = self.variables if at is None else exact_pair(at)
         weights = {(i, j): factorial(i) * factorial(j) for i, j in powers}
         f, g = (
             {

@@ -180,8 +180,11 @@ def _bracketed(nodes: list[_Node], pair: str = "[]") -> list[_Node]:
 def _unfolded(nodes: list[_Node]) -> Iterator[_Node]:
     """Whatever is too wide for one line, in a form that TeX can break."""
     for node in nodes:
-        if not node.parts or _width([node]) <= _WIDEST or node.head in "^_":
+        if not node.parts or _width([node]) <= _WIDEST:
             yield node
+        elif node.head in "^_":
+            mark = _Node(r"\text", text=node.head)
+            yield from _unfolded([mark, *_bracketed(node.parts[0])])
         elif node.head == r"\frac":
             top, bottom = node.parts
             yield from _unfolded([*_bracketed(top), _Node("/"), *_bracketed(bottom)])

@@ -1,0 +1,78 @@
+import os
+import signal
+import time
+
+import pytest
+import sympy as sp
+from flint import fmpz
+
+from cas import CasError, Derivation, Undecided
+from cas.claims.results import Figure, Prose
+from cas.claims.runner import Settings, run
+
+a = sp.Symbol("a")
+
+
+def results_of(*functions, **settings):
+    paper = Derivation("t", [a])
+    for number, function in enumerate(functions):
+        paper.step(f"s{number}", "title")(function)
+    return paper.report("t", run(paper.scripts, Settings(**settings)))
+
+
+def test_a_claim_stuck_in_a_c_library_is_killed_and_the_rest_finish():
+    def script(step):
+        step.formula("1", "f", "a", a)
+        step.formula("2", "g", "a", lambda: fmpz(2**4001 - 1).factor())
+        step.formula("3", "h", "2a", a + a)
+
+    results = results_of(script, timeout=2).results
+    assert [(r.verdict, r.out_of_time) for r in results] == [
+        ("confirmed", False),
+        ("undecided", True),
+        ("confirmed", False),
+    ]
+
+
+def test_a_step_that_stops_keeps_its_claims_and_spares_the_others():
+    def stuck(step):
+        step.formula("1", "f", "a", a)
+        time.sleep(600)
+
+    def gives_up(step):
+        raise Undecided("no way in")
+
+    def fine(step):
+        step.formula("2", "g", "a", a)
+
+    results = results_of(stuck, gives_up, fine, jobs=3, timeout=2).results
+    assert [r.id for r in results] == ["s0.f", "s0.unfinished", "s1.unfinished", "s2.g"]
+    assert results[2].reason == "no way in"
+
+
+def test_a_killed_worker_fails_the_run():
+    with pytest.raises(CasError, match="SIGKILL"):
+        results_of(lambda step: os.kill(os.getpid(), signal.SIGKILL))
+
+
+def test_figures_are_drawn_only_when_wanted():
+    def cannot():
+        raise Undecided("nothing to see")
+
+    def script(step):
+        step.figure("one", "caption", lambda: b"%PDF")
+        step.figure("two", "caption", cannot)
+
+    drawn, missing = results_of(script).entries()
+    assert (type(drawn), type(missing)) == (Figure, Prose)
+    assert not list(results_of(script, figures=False).entries())
+
+
+def test_a_recalled_claim_is_judged_once_and_can_be_blamed():
+    def first(step):
+        return step.formula("1", "f", "a", -a)
+
+    def second(step):
+        step.formula("2", "g", "a + 1", lambda f: f + 1, uses=[step.recall(first)])
+
+    assert [r.follows_from for r in results_of(first, second).results] == [(), ("s0.f",)]
