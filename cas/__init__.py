@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from cas.algebra.counting import descartes_table as descartes_table
     from cas.algebra.counting import root_counts as root_counts
     from cas.algebra.domain import Domain as Domain
+    from cas.analysis.api import analyze as analyze
+    from cas.analysis.api import load_system as load_system
     from cas.claims.derivation import Derivation as Derivation
     from cas.claims.statement import Observed as Observed
     from cas.claims.step import Step as Step
@@ -38,6 +40,7 @@ _HOMES = {
     "Step": "claims.step",
     "System": "dynamics.system",
     "Undecided": "errors",
+    "analyze": "analysis.api",
     "centre_manifold": "dynamics.centre_manifold",
     "change_variables": "dynamics.rescaling",
     "classify": "dynamics.classification",
@@ -46,6 +49,7 @@ _HOMES = {
     "descartes_table": "algebra.counting",
     "equilibria": "dynamics.equilibria",
     "equilibrium_families": "dynamics.equilibria",
+    "load_system": "analysis.api",
     "lyapunov_coefficients": "dynamics.lyapunov.quantities",
     "lyapunov_quantities": "dynamics.lyapunov.quantities",
     "root_counts": "algebra.counting",

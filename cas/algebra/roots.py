@@ -1,15 +1,15 @@
-"""Real algebraic numbers, isolated and enclosed by Arb."""
+"""Real algebraic numbers, with certified enclosures."""
 
 from __future__ import annotations
 
-from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import arb, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_poly
 
+from cas.algebra.isolation import isolating_intervals, root_enclosure
 from cas.algebra.rational import rational
 
 
@@ -37,14 +37,20 @@ class RealRoot(sp.AtomicExpr):
         return self.coefficients, self.index
 
     def enclosure(self, bits: int) -> arb:
-        return _real_enclosures(self.coefficients, 1 << max(bits - 1, 63).bit_length())[self.index]
+        return root_enclosure(self.coefficients, self.index, 1 << max(bits - 1, 63).bit_length())
 
     def polynomial(self, symbol: sp.Symbol) -> sp.Expr:
         return sp.Add(*(value * symbol**power for power, value in enumerate(self.coefficients)))
 
     def isolating_interval(self) -> tuple[sp.Rational, sp.Rational]:
         """Short rational bounds between which the polynomial has no other real root."""
-        balls = _real_enclosures(self.coefficients, 64)
+        indices, bits = range(len(isolating_intervals(self.coefficients))), 64
+        while True:
+            balls = [root_enclosure(self.coefficients, index, bits) for index in indices]
+            with ctx.workprec(bits):
+                if all((b - a).rel_accuracy_bits() > 8 for a, b in pairwise(balls)):
+                    break
+            bits *= 2
         centres = [exact_midpoint(ball) for ball in balls]
         centre = centres.pop(self.index)
         gap = min([abs(centre - other) for other in centres] + [abs(centre)])
@@ -75,14 +81,6 @@ def to_mpf(ball: arb) -> mpmath.mpf:
     return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), int(exponent)))
 
 
-@lru_cache(maxsize=4096)
-def _real_enclosures(coefficients: tuple[int, ...], bits: int) -> list[arb]:
-    # Arb returns the real roots first, in ascending order, with an imaginary part of exactly 0.
-    with ctx.workprec(bits):
-        roots = fmpz_poly(list(coefficients)).complex_roots()
-        return [root.real for root, _ in roots if root.imag.is_zero()]
-
-
 def isolate(polynomial: fmpq_poly) -> list[tuple[Any, int]]:
     """The real roots, ascending, each an `fmpq` or a `RealRoot`, with their multiplicities."""
     roots: list[tuple[Any, int]] = []
@@ -91,7 +89,7 @@ def isolate(polynomial: fmpq_poly) -> list[tuple[Any, int]]:
         if len(terms) == 2:
             roots.append((fmpq(-terms[0], terms[1]), multiplicity))
         else:
-            count = len(_real_enclosures(terms, 64))
+            count = len(isolating_intervals(terms))
             roots += [(RealRoot(terms, index), multiplicity) for index in range(count)]
     bits = 64
     while True:

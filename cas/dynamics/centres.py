@@ -26,7 +26,7 @@ _HIGHEST_DEGREE = 7
 
 @dataclass(frozen=True)
 class Centre:
-    """`kind` is "hamiltonian", "integrating factor" or "mirror".
+    """`kind` is "hamiltonian", "integrating factor", "mirror" or "quadratic" (Bautin's theorem).
 
     `value` is the Hamiltonian if it is a polynomial, the factor, or the direction of the mirror.
     """

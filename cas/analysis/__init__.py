@@ -1,0 +1,1 @@
+"""The whole analysis of one model, as the sections of a report."""

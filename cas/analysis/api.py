@@ -1,0 +1,81 @@
+"""The analysis of a model from Python."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from cas.analysis.plan import TIMEOUT, Subject, analysis_of, subject_of
+from cas.analysis.result import Analysis
+from cas.claims.runner import Settings, run
+from cas.dynamics.system import System, exact
+from cas.errors import InputError
+from cas.notation.model import load_model
+from cas.notation.names import symbol_name
+from cas.notation.plain import read_expression
+from cas.report.output import check_writable, tex_engine, write
+from cas.workers import cores
+
+
+def load_system(
+    path: str | os.PathLike[str], values: Mapping[Any, Any] | None = None, /, **named: Any
+) -> System:
+    """The system of a model file, with its domain. Values are given as for `analyze`."""
+    return _subject(path, {**(values or {}), **named}).system
+
+
+def analyze(
+    model: str | os.PathLike[str] | System,
+    values: Mapping[Any, Any] | None = None,
+    /,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    timeout: float = TIMEOUT,
+    **named: Any,
+) -> Analysis:
+    """Everything that `cas analyze` derives, for a model file or a `System`.
+
+    Parameters get values by keyword, or from a mapping of names or symbols. A value is a number
+    (0.1 is 1/10) or text such as "1/3"; "positive" frees a parameter of a file. With `out`, the
+    report and its figures are written under that folder. `timeout` is in seconds for each step.
+
+    >>> x, y, b = sp.symbols("x y b")
+    >>> brusselator = System((x, y), (1 - (b + 1) * x + x**2 * y, b * x - x**2 * y))
+    >>> (hopf,) = analyze(brusselator).bifurcations
+    >>> hopf.kind, hopf.parameters, hopf.criticality
+    ('hopf', {b: 2}, 'supercritical')
+    """
+    if not timeout > 0:
+        raise InputError(f"the timeout is {timeout}", "give a positive number of seconds")
+    subject = _subject(model, {**(values or {}), **named})
+    if out is not None:
+        check_writable(Path(out) / subject.name)
+    runner = partial(run, settings=Settings(cores(), timeout))
+    analysis = analysis_of(subject, runner, drawn=out is not None)
+    if out is not None:
+        write(analysis.report, Path(out), tex_engine())
+    return analysis
+
+
+def _subject(model: str | os.PathLike[str] | System, values: Mapping[Any, Any]) -> Subject:
+    if isinstance(model, str | os.PathLike):
+        return subject_of(load_model(model, [f"{name}={value}" for name, value in values.items()]))
+    if not isinstance(model, System):
+        raise InputError("the model is neither a path nor a System")
+    known = {parameter.name: parameter for parameter in model.parameters}
+    given = {}
+    for key, value in values.items():
+        name = str(key) if str(key) in known else symbol_name(str(key))
+        if name not in known:
+            remedy = f"its parameters are {', '.join(known)}" if known else ""
+            raise InputError(f"{name} is not a parameter of the system", remedy)
+        number = read_expression(value, ()) if isinstance(value, str) else exact(value)
+        if not (number.is_number and number.is_real):
+            raise InputError(f"the value of {name} is not a real number")
+        given[known[name]] = number
+    return Subject("system", "A planar system", model.subs(given), model.field, given)

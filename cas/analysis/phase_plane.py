@@ -1,0 +1,117 @@
+"""The equilibria and limit cycles of a model whose parameters all have values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from cas.algebra.numeric import truth_value
+from cas.analysis import wording
+from cas.analysis.pieces import Piece, headline, keep
+from cas.claims.statement import Observed
+from cas.claims.step import Step
+from cas.dynamics.equilibria import rest_points
+from cas.dynamics.exact_field import ExactField
+from cas.dynamics.rest_states import RestState, refined, rest_state
+from cas.dynamics.system import System
+
+if TYPE_CHECKING:
+    from cas.flow.cycles import Cycle
+
+EQUILIBRIA, CYCLES = "Equilibria", "Limit cycles"
+
+
+def pieces(system: System) -> Iterator[Piece]:
+    yield Piece(EQUILIBRIA, "equilibria", "Equilibria", "the equilibria", partial(_rests, system))
+    yield Piece(CYCLES, "cycles", "Cycles", "the limit cycles", partial(_cycles, system), slow=True)
+
+
+def describe(state: RestState) -> str:
+    stability = f"{state.stability} " if state.type == "weak focus" and state.stability else ""
+    return f"{stability}{state.type}" + (f" ({state.detail})" if state.detail else "")
+
+
+def _rests(system: System, step: Step) -> None:
+    field = ExactField(system)
+    found = rest_points(field)
+    keep(step, "curves", [sp.Mul(*locus.equations) for locus in found.loci])
+    states = [rest_state(field, point) for point in found.points]
+    keep(step, "equilibria", states)
+    count = wording.counted(len(states), "isolated equilibrium", "isolated equilibria")
+    step.say(f"The domain holds {count}. Each type follows from signs that were decided exactly.")
+    if not states:
+        headline(step, "No isolated equilibrium.")
+    for locus in found.loci:
+        if locus.certain:
+            step.derived("Curve", "every point of it is an equilibrium", locus.condition)
+            headline(step, f"A curve of equilibria: {wording.brief(locus.condition, 'see below')}.")
+        else:
+            step.undecided("Curve", "a curve of equilibria", "It may or may not meet the domain.")
+    for index, point in enumerate(found.points):
+        state = states[index] = refined(field, point, states[index])
+        keep(step, "equilibria", states)
+        note = f"{wording.coefficients(state.coefficients)}."
+        if state.centre is not None:
+            note += f" It is a centre because {wording.centre_reason(state.centre)}."
+        name, shown = f"E{index + 1}", tuple(map(wording.compact, state.point))
+        step.derived(name, describe(state), shown, id=name, note=note)
+        headline(step, f"$E_{{{index + 1}}}$ at {wording.place(state.point)}: {describe(state)}.")
+
+
+def _cycles(system: System, step: Step) -> None:
+    from cas.dynamics.equilibria import equilibrium_points
+    from cas.flow.cycles import limit_cycles
+
+    points = equilibrium_points(system)
+    search = limit_cycles(system, points)
+    search = replace(search, cycles=tuple(c for c in search.cycles if _inside(system, c)))
+    keep(step, "cycles", search)
+    for number, cycle in enumerate(search.cycles, start=1):
+        names = wording.listing([f"$E_{{{points.index(p) + 1}}}$" for p in cycle.around])
+        count = max(min(cycle.digits, 12), 3)
+        label = f"{cycle.stability} cycle round {names}"
+        period = wording.digits(cycle.period, count)
+        gap = min(
+            max(abs((a - b).evalf(15, maxn=2000)) for a, b in zip(cycle.through, p, strict=True))
+            for p in cycle.around
+        )
+        text = (
+            f"It passes through {wording.place(cycle.through, count)}, at a distance of "
+            f"${wording.digits(gap, 4)}$ from the equilibrium, with period ${period}$. "
+            f"{_multiplier(cycle)}"
+        )
+        found = Observed(text, f"found by the {cycle.method}; about {cycle.digits} digits hold")
+        step.derived(f"Cycle {number}", label, found, id=f"cycle-{number}")
+        through = f"through {wording.place(cycle.through, 6)}"
+        headline(step, f"{label[0].upper()}{label[1:]}, {through}, of period ${period}$.")
+    more = "further " * bool(search.cycles)
+    outcome = Observed(f"No {more}limit cycle was found. {search.extent}")
+    step.derived("Cycles", "the extent of the search", outcome, id="search")
+    if not search.cycles:
+        headline(step, "No limit cycle was found.")
+
+
+def _multiplier(cycle: Cycle) -> str:
+    if not cycle.log_multiplier.is_finite:
+        return "Its multiplier is too near 0 or infinity to compute."
+    return f"The logarithm of its multiplier is ${wording.digits(cycle.log_multiplier, 4)}$."
+
+
+def _inside(system: System, cycle: Cycle) -> bool:
+    """Strict inequalities are relaxed: an orbit may pass too near an axis to tell."""
+    closed = {">": ">=", "<": "<="}
+    conditions = [
+        sp.Rel(c.lhs, c.rhs, closed.get(c.rel_op, c.rel_op)) if c.is_Relational else c
+        for c in system.domain.conditions
+        if c.has(*system.variables) and c.free_symbols <= set(system.variables)
+    ]
+    samples = cycle.orbit[:: max(1, len(cycle.orbit) // 400)].tolist()
+    return not any(
+        truth_value(condition, dict(zip(system.variables, map(sp.Float, at), strict=True))) is False
+        for condition in conditions
+        for at in samples
+    )

@@ -1,0 +1,88 @@
+"""The parts of an analysis that run, and may run out of time, independently of each other."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
+
+from cas.claims.derivation import Script
+from cas.claims.results import Data, Entry, Result, Section, Verdict
+from cas.claims.step import Step
+from cas.errors import InputError, Undecided
+
+Runner: TypeAlias = Callable[[Sequence[Script]], list[Section]]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`key` begins the ids of its claims. `where` and `label` name it if it does not finish."""
+
+    section: str
+    key: str
+    where: str
+    label: str
+    function: Callable[[Step], None]
+    slow: bool = False
+    """Whether to start it before the others."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    piece: Piece
+    entries: tuple[Entry, ...]
+
+    def kept(self, name: str) -> Any:
+        """The last value that the piece handed over under this name; None if there is none."""
+        values = [e.items[0] for e in self.entries if isinstance(e, Data) and e.key == name]
+        return values[-1] if values else None
+
+    @property
+    def headlines(self) -> list[str]:
+        return [e.items[0] for e in self.entries if isinstance(e, Data) and e.key == "headline"]
+
+    @property
+    def shown(self) -> list[Entry]:
+        return [entry for entry in self.entries if not isinstance(entry, Data)]
+
+    @property
+    def undecided(self) -> list[Result]:
+        results = [entry for entry in self.entries if isinstance(entry, Result)]
+        return [result for result in results if result.verdict is Verdict.UNDECIDED]
+
+
+def keep(step: Step, name: str, value: Any) -> None:
+    """Hand a value from the piece's process to the analysis."""
+    step.emit(Data(name, (value,)))
+
+
+def headline(step: Step, prose: str) -> None:
+    """A line for the summary."""
+    keep(step, "headline", prose)
+
+
+def run_pieces(pieces: Iterable[Piece], runner: Runner) -> list[Outcome]:
+    """The outcomes, in the order of the pieces."""
+    pieces = list(pieces)
+    queue = sorted(pieces, key=lambda piece: not piece.slow)
+    sections = runner([Script(p.key, p.where, partial(_guarded, p.function)) for p in queue])
+    entries = {section.key: section.entries for section in sections}
+    return [Outcome(p, tuple(_labelled(e, p) for e in entries[p.key])) for p in pieces]
+
+
+def _guarded(function: Callable[[Step], None], step: Step) -> None:
+    """The model was accepted, so a method that refuses it, or breaks down, only loses its part."""
+    sys.set_int_max_str_digits(0)
+    try:
+        function(step)
+    except InputError as error:
+        raise Undecided(f"the method does not apply: {error.cause[:200]}") from None
+    except (ArithmeticError, MemoryError, RecursionError) as error:
+        raise Undecided(f"the computation broke down ({type(error).__name__})") from None
+
+
+def _labelled(entry: Entry, piece: Piece) -> Entry:
+    unfinished = isinstance(entry, Result) and entry.id == f"{piece.key}.unfinished"
+    return replace(entry, label=piece.label) if isinstance(entry, Result) and unfinished else entry

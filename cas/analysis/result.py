@@ -1,0 +1,120 @@
+"""What an analysis found: as objects, as the lists of results.json, and as a summary."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from cas.algebra.numeric import decimal
+from cas.claims.results import Report, Verdict
+from cas.dynamics.bifurcation_points import Bifurcation
+from cas.dynamics.rest_states import RestState
+from cas.dynamics.system import System
+from cas.report.stored import sympy_text
+from cas.report.terminal import plain
+
+if TYPE_CHECKING:
+    from cas.flow.cycles import Cycle
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis:
+    """The results for one model.
+
+    `equilibria` and `cycles` are sought if no parameter is free, and `bifurcations` and
+    `degenerate_points` if one or two are. `status` says for each list whether it is "complete",
+    "incomplete", "not sought" or, for cycles, "searched". `curves` are the polynomials of curves
+    of equilibria.
+    """
+
+    system: System
+    equilibria: tuple[RestState, ...]
+    bifurcations: tuple[Bifurcation, ...]
+    degenerate_points: tuple[Bifurcation, ...]
+    cycles: tuple[Cycle, ...]
+    curves: tuple[sp.Expr, ...]
+    status: Mapping[str, str]
+    summary: tuple[str, ...]
+    """The main results, one to a line, with LaTeX between dollar signs."""
+    report: Report = field(compare=False)
+
+    @property
+    def formulas(self) -> dict[str, Any]:
+        """Every derived result as a SymPy value, under its id in results.json."""
+        found = (r for r in self.report.results if r.verdict is Verdict.DERIVED)
+        return {r.id: r.derived for r in found if not isinstance(r.derived, str)}
+
+    def __repr__(self) -> str:
+        return "\n".join([self.report.title, *(f"  {plain(line)}" for line in self.summary)])
+
+    def _repr_latex_(self) -> str:
+        rows = r" \\ ".join(map(_as_mathematics, self.summary))
+        return rf"$\begin{{array}}{{l}} {rows} \end{{array}}$"
+
+    def lists(self) -> dict[str, Any]:
+        """What results.json holds besides the claims."""
+        variables = self.system.variables
+        return {
+            "equilibria": [_equilibrium(variables, state) for state in self.equilibria],
+            "bifurcations": [_bifurcation(point) for point in self.bifurcations],
+            "cycles": [_cycle(variables, cycle) for cycle in self.cycles],
+            "degenerate_points": [_bifurcation(point) for point in self.degenerate_points],
+            "equilibrium_curves": [sympy_text(curve) for curve in self.curves],
+            "status": dict(self.status),
+        }
+
+
+def _as_mathematics(prose: str) -> str:
+    parts = enumerate(prose.split("$"))
+    return "".join(part if k % 2 else rf"\text{{{part}}}" for k, part in parts if part)
+
+
+def _decimals(values: Mapping[Any, sp.Expr]) -> dict[str, str]:
+    return {str(name): decimal(value) for name, value in values.items()}
+
+
+def _point(variables: Sequence[sp.Symbol], point: Sequence[sp.Expr]) -> dict[str, str]:
+    return _decimals(dict(zip(variables, point, strict=True)))
+
+
+def _equilibrium(variables: Sequence[sp.Symbol], state: RestState) -> dict[str, Any]:
+    return {
+        "point": _point(variables, state.point),
+        "type": state.type,
+        "stability": state.stability,
+        "coefficients": _decimals(state.coefficients),
+        "detail": state.detail or (state.centre and state.centre.kind) or None,
+    }
+
+
+def _bifurcation(point: Bifurcation) -> dict[str, Any]:
+    return {
+        "kind": point.kind,
+        "point": _decimals(point.point),
+        "parameters": _decimals(point.parameters),
+        "coefficients": _decimals(point.coefficients),
+        "criticality": point.criticality,
+        "nondegenerate": point.nondegenerate,
+        "defects": [plain(defect) for defect in point.defects],
+    }
+
+
+def _cycle(variables: Sequence[sp.Symbol], cycle: Cycle) -> dict[str, Any]:
+    logarithm = cycle.log_multiplier
+    return {
+        "around": [_point(variables, point) for point in cycle.around],
+        "through": {
+            v.name: _all_digits(value) for v, value in zip(variables, cycle.through, strict=True)
+        },
+        "period": _all_digits(cycle.period),
+        "stability": cycle.stability,
+        "log_multiplier": decimal(logarithm, digits=6) if logarithm.is_finite else None,
+        "digits": cycle.digits,
+    }
+
+
+def _all_digits(value: sp.Expr) -> str:
+    return decimal(value, digits=max(15, int(getattr(value, "_prec", 0) * 0.30103) - 1))

@@ -1,0 +1,104 @@
+"""The polynomial of a family of equilibria: its coefficients, its signs and its roots."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from cas.algebra.counting import descartes_table
+from cas.algebra.domain import Domain
+from cas.algebra.radicals.solve import roots_in_radicals
+from cas.algebra.rational import coefficient_list, discriminant
+from cas.algebra.sign_rule import rule_of_signs
+from cas.analysis import wording
+from cas.claims.step import Step
+from cas.claims.table import grid
+from cas.dynamics.bifurcation_sets import Branch
+from cas.notation.printing import to_latex
+
+_DEGREES = {2: "quadratic", 3: "cubic", 4: "quartic", 5: "quintic"}
+_MOST_OPEN_SIGNS = 6
+
+
+def _named(branch: Branch) -> dict[sp.Symbol, sp.Expr]:
+    """The coefficients under names of their own, the leading one first."""
+    terms = coefficient_list(branch.equations[0], branch.unknown)
+    taken = {symbol.name[0] for symbol in (*branch.system.variables, *branch.system.parameters)}
+    letter = next((letter for letter in "BCAGW" if letter not in taken), "Btilde")
+    return {sp.Symbol(f"{letter}_{k}"): term for k, term in reversed(list(enumerate(terms)))}
+
+
+def _abbreviated(branch: Branch) -> sp.Expr:
+    terms = [term if term.is_Atom else name for name, term in _named(branch).items()]
+    return sp.Add(*(term * branch.unknown**k for k, term in enumerate(reversed(terms))))
+
+
+def _parameters(branch: Branch) -> Domain:
+    system = branch.system
+    return Domain(*(c for c in system.domain.conditions if not c.has(*system.variables)))
+
+
+def polynomial(branch: Branch, where: str, step: Step) -> str:
+    """State the polynomial, and give the name of its degree."""
+    named = _named(branch)
+    kind = _DEGREES.get(len(named) - 1, f"polynomial of degree {len(named) - 1}")
+    powers = enumerate(reversed(named.values()))
+    collected = sp.Add(*(term * branch.unknown**k for k, term in powers))
+    step.derived(where, f"the {kind}", collected, id="polynomial")
+    if collected.free_symbols != {branch.unknown}:
+        for name, term in named.items():
+            step.show(to_latex(name), term)
+    return kind
+
+
+def sign_table(branch: Branch, where: str, step: Step) -> None:
+    """Exact for a quadratic, and but for zero signs for a cubic; bounds for higher degrees."""
+    (equation,), unknown, domain = branch.equations, branch.unknown, _parameters(branch)
+    columns = {to_latex(name): term for name, term in _named(branch).items()}
+    degree = len(columns) - 1
+    if equation.free_symbols == {unknown}:
+        return
+    if degree <= 3:
+        columns[r"\Delta"] = discriminant(equation, unknown)
+        step.derived(where, r"its discriminant $\Delta$", columns[r"\Delta"], id="discriminant")
+    doubtful = sum(c != 0 and domain.evident_sign(c) is None for c in columns.values())
+    if doubtful > _MOST_OPEN_SIGNS:
+        step.say(f"The signs of {doubtful} coefficients are open: too many for a table.")
+        return
+    if degree == 2 and doubtful <= 3:
+        table = descartes_table(equation, unknown, columns, domain)
+        scope = "Every pattern of signs that occurs is listed, with the number of distinct"
+    else:
+        table = rule_of_signs(columns, degree, domain)
+        count = "number" if degree <= 3 else "numbers that Descartes' rule allows"
+        scope = f"The patterns of strict signs are listed, with the {count} of"
+    step.say(f"{scope} positive roots. A root gives an equilibrium if that lies in the domain.")
+    step.emit(grid(table, "positive roots"))
+
+
+def radicals(branch: Branch, where: str, step: Step) -> None:
+    named, unknown = _named(branch), branch.unknown
+    if len(named) > 5:
+        return
+    if len(named) == 3:
+        equation, domain = branch.equations[0], _parameters(branch)
+    else:
+        signs = {name: _parameters(branch).evident_sign(term) for name, term in named.items()}
+        equation = _abbreviated(branch)
+        known = [sign * name > 0 for name, sign in signs.items() if sign and equation.has(name)]
+        domain = _parameters(branch).about(equation.free_symbols).where(*known)
+    leading = sp.Ne(coefficient_list(equation, unknown)[-1], 0)
+    shown: set[tuple[sp.Symbol, sp.Expr]] = set()
+    for case in roots_in_radicals(equation, unknown, domain.where(leading)).cases:
+        simple = all(root.multiplicity == 1 for root in case.roots)
+        if not case.real_roots or not (simple or len(named) < 5):
+            continue
+        for name, value in case.definitions:
+            if (name, value) not in shown:
+                shown.add((name, value))
+                step.show(to_latex(name), value)
+        conditions = [c for c in sp.And.make_args(case.condition) if c not in (leading, sp.true)]
+        note = wording.listing([f"${to_latex(c)}$" for c in conditions])
+        values = case.real_roots
+        label = f"${to_latex(unknown)}$ in the case of {case.name}"
+        value = values[0] if len(values) == 1 else values
+        step.derived(where, label, value, **({"note": f"This holds where {note}."} if note else {}))

@@ -1,0 +1,102 @@
+"""Numbers, points and conditions as short prose."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from cas.algebra.calculus import size
+from cas.algebra.numeric import decimal
+from cas.algebra.roots import RealRoot
+from cas.dynamics.centres import Centre
+from cas.notation.printing import to_latex
+
+_SHORT = 45
+_NAMES = {
+    "omega": r"\omega",
+    "speed": r"\operatorname{Re}\lambda'",
+    "trace": r"\operatorname{tr} J",
+    "determinant": r"\det J",
+}
+
+
+def is_short(value: sp.Expr) -> bool:
+    """Whether an exact number reads better than its digits."""
+    numbers = value.atoms(sp.Rational)
+    plain = not value.has(RealRoot, sp.Float) and size(value) < 8
+    return plain and all(max(abs(n.p), n.q) < 10**6 for n in numbers)
+
+
+def digits(value: Any, count: int = 10) -> str:
+    """A decimal in LaTeX."""
+    mantissa, _, exponent = decimal(sp.S(value), digits=count).partition("e")
+    if not exponent:
+        return mantissa
+    factor = {"1": "", "-1": "-"}.get(mantissa, rf"{mantissa} \times ")
+    return f"{factor}10^{{{int(exponent)}}}"
+
+
+def equals(name: str, value: sp.Expr, count: int = 10) -> str:
+    """With = if the decimal is exact or the fraction short, and otherwise with an approximation."""
+    if value.is_Rational and sp.Rational(decimal(value, digits=count)) == value:
+        return f"${name} = {digits(value, count)}$"
+    if value.is_Rational and is_short(value):
+        return f"${name} = {value}$"
+    return rf"${name} \approx {digits(value, count)}$"
+
+
+def assignments(values: Mapping[sp.Symbol, sp.Expr], count: int = 10) -> str:
+    return ", ".join(equals(to_latex(symbol), value, count) for symbol, value in values.items())
+
+
+def coefficients(values: Mapping[str, sp.Expr], count: int = 8) -> str:
+    def name(key: str) -> str:
+        return _NAMES.get(key) or (f"{key[0]}_{{{key[1:]}}}" if key[1:] else key)
+
+    return ", ".join(equals(name(key), value, count) for key, value in values.items())
+
+
+def place(point: Iterable[sp.Expr], count: int = 8) -> str:
+    return f"$({', '.join(digits(value, count) for value in point)})$"
+
+
+def brief(value: Any, otherwise: str = "") -> str:
+    """A formula if it fits in a line of the summary."""
+    return f"${to_latex(value)}$" if size(value) <= _SHORT else otherwise
+
+
+def listing(items: Sequence[str], word: str = "and") -> str:
+    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def symbols(names: Iterable[sp.Symbol]) -> str:
+    return listing([f"${to_latex(symbol)}$" for symbol in names])
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count or 'no'} {noun if count == 1 or not count else plural or noun + 's'}"
+
+
+def centre_reason(proof: Centre) -> str:
+    if proof.kind == "quadratic":
+        return "the orbits are those of a quadratic system, and $l_1 = l_2 = l_3 = 0$ (Bautin)"
+    if proof.kind == "hamiltonian":
+        energy = "" if proof.value is None else f", with $H = {to_latex(proof.value)}$"
+        return f"the system is Hamiltonian{energy}"
+    if proof.kind == "mirror":
+        along = f"${to_latex(proof.value)}$"
+        return f"a reflection in the line through it along {along} reverses the orbits"
+    return f"${to_latex(proof.value)}$ is an integrating factor"
+
+
+def compact(value: sp.Expr) -> sp.Expr:
+    """The number itself, unless its exact form would fill lines."""
+    if isinstance(value, RealRoot):
+        short = sum(term.bit_length() for term in value.coefficients) < 6000
+    else:
+        short = not value.is_Float and all(
+            max(abs(n.p), n.q) < 10**15 for n in value.atoms(sp.Rational)
+        )
+    return value if short else sp.Float(decimal(value, digits=20), 20)
