@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from cas.flow.charts import balanced, flattened
-from cas.flow.steps import Compiled
+from cas.flow.compiled import Compiled
 
 _SLACK = 1e-12
 

@@ -27,11 +27,11 @@ from cas.dynamics.system import System, exact
 from cas.errors import InputError
 from cas.flow import charts
 from cas.flow.charts import STATE, Chart, Curve, Pair, affine, balanced, working_field
+from cas.flow.compiled import Compiled
 from cas.flow.conditions import Condition
 from cas.flow.continuation import Equations, Vector
 from cas.flow.local import Neighbourhood
 from cas.flow.orbits import Flow
-from cas.flow.steps import Compiled
 
 Ranges = Mapping[sp.Symbol, tuple[Any, Any]]
 

@@ -4,24 +4,22 @@ from __future__ import annotations
 
 import copy
 import math
-from array import array
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from functools import cache
 from typing import Any, NamedTuple, Protocol
 
 import mpmath
 import numpy as np
 import sympy as sp
 
-from cas.flow.charts import STATE, Chart, Curve, Pair, working_field
-from cas.flow.steps import EXPLICIT_ORDER, IMPLICIT_ORDER, Compiled, compile_step
+from cas.flow.charts import Chart, Curve, Pair, working_field
+from cas.flow.steps import EXPLICIT, IMPLICIT, Advance, Scheme
+from cas.flow.templates import template
 
 TOLERANCE = 1e-11
 MAX_STEPS = 20_000
-_ROUNDING = {False: 1e-15, True: 2e-13}  # the stiff scheme's weights magnify it
-_LOG_LIMITS = (-1e6, 80.0)
+_DEEPEST, _LOG_RISE = -1e6, 18.0  # the bounds on a logarithmic axis
 
 
 class End(Enum):
@@ -43,7 +41,7 @@ class Step(NamedTuple):
     dY: float
     h: float
     spread: float
-    advance: Callable[[float, float, float], Sequence[float]]
+    advance: Advance
 
     def part(self, fraction: float) -> Step:
         """The first part of the step, as accurate as the whole."""
@@ -97,10 +95,8 @@ class Flow:
         self, field: Sequence[Any], chart: Chart, rate: mpmath.mpf, parameters: Sequence[Any] = ()
     ) -> None:
         self.chart, self.rate = chart, rate
-        self.values: tuple[float, ...] = (0.0,) * len(parameters)
-        derivatives = [component.diff(variable) for component in field for variable in STATE]
-        self._field = Compiled([*STATE, *parameters], [*field, *derivatives])
-        self._scheme = cache(lambda stiff: compile_step(field, STATE, parameters, stiff))
+        self._code, self._constants = template(field, parameters)
+        self._values = (0.0,) * len(parameters) + tuple(self._constants)
 
     @classmethod
     def of(
@@ -118,43 +114,36 @@ class Flow:
         rate = rate or max(abs(size) for size, _ in rates) or mpmath.mpf(1)
         return cls([float(size / rate) * part for size, part in rates], chart, rate, parameters)
 
-    def at(self, values: Sequence[float]) -> Flow:
+    def at(self, values: Iterable[float]) -> Flow:
         """The same machine code at other values of the parameters."""
         other = copy.copy(self)
-        other.values = tuple(map(float, values))
+        other._values = (*map(float, values), *self._constants)
         return other
 
     def velocity(self, X: float, Y: float) -> Sequence[float]:
-        return self._field(X, Y, *self.values)[:2]
+        return self._code.values(X, Y, *self._values)[:2]
 
     def jacobian(self, X: float, Y: float) -> Sequence[float]:
         """The four entries, row by row."""
-        return self._field(X, Y, *self.values)[2:]
+        return self._code.values(X, Y, *self._values)[2:]
 
-    def _advance(self, stiff: bool) -> Callable[[float, float, float], Sequence[float]]:
-        run = self._scheme(stiff).run
-        inputs, outputs = array("d", (0, 0, 0, *self.values)), array("d", bytes(56))
-
-        def advance(X: float, Y: float, h: float) -> Sequence[float]:
-            inputs[0], inputs[1], inputs[2] = X, Y, h
-            run(inputs, outputs)
-            return outputs
-
-        return advance
+    def _using(self, scheme: Scheme) -> tuple[Advance, float, float]:
+        return self._code.stepping(scheme).bound(self._values), scheme.exponent, scheme.rounding
 
     def steps(self, start: Pair, run: Run) -> Iterator[Step]:
         """The accepted steps of the orbit. This is the hot loop, so it calls almost nothing."""
         (X, Y), sense = map(float, start), run.sense
         (left, right), (bottom, top) = (
-            _LOG_LIMITS if log else (-run.bound, run.bound) for log in self.chart.logarithmic
+            (_DEEPEST, max(at, 0) + _LOG_RISE) if log else (-run.bound, run.bound)
+            for at, log in zip((X, Y), self.chart.logarithmic, strict=True)
         )
         (cX, cY), wanted = run.centre, run.tolerance
-        stiff, advance, exponent = False, self._advance(False), -1 / (EXPLICIT_ORDER - 1)
+        stiff, core = False, run.core
+        advance, exponent, rounding = self._using(EXPLICIT)
         trace, det = advance(X, Y, 0.0)[5:]
         speed = abs(trace) + math.sqrt(abs(det))
         h = 0.1 / speed if 0 < speed < math.inf else 0.01
         streak = refused = 0
-        rounding, core = _ROUNDING[stiff], run.core
         travelled = 0.0
         for count in range(1, MAX_STEPS):
             dX, dY, spread, eX, eY, trace, det = advance(X, Y, sense * h)
@@ -193,8 +182,7 @@ class Flow:
             streak = streak + 1 if (h * decay < 1 if stiff else h * decay > 1.5) else 0
             if streak > 5:
                 stiff, streak = not stiff, 0
-                advance, rounding = self._advance(stiff), _ROUNDING[stiff]
-                exponent = -1 / (IMPLICIT_ORDER if stiff else EXPLICIT_ORDER - 1)
+                advance, exponent, rounding = self._using(IMPLICIT if stiff else EXPLICIT)
             longer = min(4.0, 0.85 * (error + 1e-12) ** exponent, 0.3 / (move + 1e-9))
             h = min(h * longer, 2.5 / growth) if growth > 0 else h * longer
         run.end = End.EXHAUSTED

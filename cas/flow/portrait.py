@@ -6,25 +6,23 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
 
 from cas.algebra.rational import factors
 from cas.dynamics.equilibria import Equilibrium, equilibria
+from cas.dynamics.filippov import SIDES, FilippovSystem
 from cas.dynamics.system import System
 from cas.errors import InputError
 from cas.flow.charts import STATE, Chart, Curve, Pair, balanced, exact, flattened, working_variables
+from cas.flow.compiled import Compiled
 from cas.flow.conditions import Condition
 from cas.flow.cycles import CycleSearch, limit_cycles
 from cas.flow.orbits import Flow, Stepper, follow
 from cas.flow.saddles import separatrices
-from cas.flow.steps import Compiled
-from cas.flow.switching import SwitchedFlow, normal_speeds, switched_cycles, zones
-
-if TYPE_CHECKING:
-    from cas.dynamics.filippov import FilippovSystem
+from cas.flow.switching import SwitchedFlow, switched_cycles
 
 Window: TypeAlias = tuple[Pair, Pair]
 """The range of the first variable, then that of the second."""
@@ -57,7 +55,7 @@ def portrait(
     rests: Sequence[Equilibrium] | None = None,
 ) -> Portrait:
     """The portrait of a system with numeric parameters. Pass what is known, to save time."""
-    parts = zones(system) if not isinstance(system, System) else (system,)
+    parts = [system] if isinstance(system, System) else [system.zone(side) for side in SIDES]
     variables = parts[0].variables
     rests = [e for part in parts for e in equilibria(part)] if rests is None else rests
     if search is None:
@@ -73,7 +71,7 @@ def portrait(
     chart = Chart((left, bottom), (right - left, sp.S.Zero, sp.S.Zero, top - bottom))
     flow: Stepper = (
         SwitchedFlow(system, chart)
-        if not isinstance(system, System)
+        if isinstance(system, FilippovSystem)
         else Flow.of(system.field, variables, chart)
     )
     known = working_variables(variables, chart)
@@ -84,8 +82,8 @@ def portrait(
     manifolds = list(_separatrices(flow, inside, points))
     orbits = _even_orbits(flow, inside, [curve for curve, _ in (*cycles, *manifolds)])
     levels = [level for part in parts for level in _nullclines(part, known)]
-    if not isinstance(system, System):
-        above, below = normal_speeds(system)
+    if isinstance(system, FilippovSystem):
+        above, below = system.speeds
         levels.append(("switch", _level(system.switch, sp.true, known)))
         levels.append(("sliding", _level(system.switch, above * below < 0, known)))
     visible = tuple((at, kind) for at, kind in points if -1e-9 <= min(at) <= max(at) <= 1 + 1e-9)
@@ -142,7 +140,7 @@ def _separatrices(
         gap = min((math.dist(at, other) for other, _ in points if other != at), default=1.0)
         for each in separatrices(flow, at) if kind == "saddle" else ():
             if inside(*(start := each.start(10 * min(1.0, gap)))):
-                curve = _orbit(flow, inside, start, each.sense, 2.5, 1.0)
+                curve = _orbit(flow, inside, start, each.sense, 1.5, 1.0)
                 yield curve[:: each.sense], "unstable" if each.sense > 0 else "stable"
 
 

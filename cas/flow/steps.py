@@ -1,121 +1,63 @@
-"""One whole integration step as a single piece of machine code.
+"""One integration step of high order in a few calls of machine code.
 
-Each scheme is run once on symbols, and SymEngine compiles the resulting graph, so a step costs
-one call from Python however many stages it has. That makes high order cheap, and both schemes are
-extrapolation methods (Hairer, Nørsett and Wanner, *Solving Ordinary Differential Equations*,
-I, II.9 and II, IV.9).
-
-A step maps (X, Y, h, parameters...) to the increments of X, Y and the integral of the
-divergence, the error estimates of the first two, and the trace and determinant at its start.
+Both schemes are extrapolation methods (Hairer, Nørsett and Wanner, *Solving Ordinary Differential
+Equations*, I, II.9 and II, IV.9): the step is taken several times over, with n = 1, 2, ... equal
+substeps, and the results are combined with Lagrange's weights. These runs are independent, so they
+are packed into lanes of equal length, (5), (4, 1), (3, 2), and one compiled round advances every
+lane by a substep. Compiling the whole step at once would nest the field so deeply that SymEngine's
+search for common subexpressions can take exponential time.
 """
 
 from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from math import prod
-from typing import Any
+from typing import Any, TypeAlias
 
-import numpy as np
 import symengine as se
 
-Rates = Callable[[Any, Any], list[Any]]
+from cas.flow.compiled import Compiled
 
-MIDPOINT_SUBSTEPS = (2, 4, 6, 8, 10)
-EULER_SUBSTEPS = (1, 2, 3, 4, 5, 6, 7)
-EXPLICIT_ORDER = 2 * len(MIDPOINT_SUBSTEPS)
-_NEWTON_STEPS = 2
-IMPLICIT_ORDER = len(EULER_SUBSTEPS)
+Advance: TypeAlias = Callable[[float, float, float], Sequence[float]]
+"""From (X, Y, h) to the increments of X, Y and the integral of the divergence, the errors of the
+first two, and the trace and determinant near the end. The next call overwrites the result."""
 
-
-class Compiled:
-    """Expressions compiled to a function of floats, which overflows to inf and never raises.
-
-    >>> x, y = se.symbols("x y")
-    >>> Compiled([x, y], [x * y, x + y])(2, 3)
-    [6.0, 5.0]
-    """
-
-    def __init__(self, arguments: Sequence[Any], expressions: Sequence[Any]) -> None:
-        backend = {"backend": "llvm", "opt_level": 0} if se.have_llvm else {"backend": "lambda"}
-        self._code = se.Lambdify(list(arguments), list(expressions), cse=True, **backend)
-        self._arity = len(arguments)
-        self.size = len(expressions)
-        self.run = self._code.unsafe_real
-
-    def __call__(self, *values: float) -> list[float]:
-        if len(values) != self._arity:  # the compiled code would read past the buffer
-            raise TypeError(f"expected {self._arity} values, not {len(values)}")
-        outputs = array("d", bytes(8 * self.size))
-        self.run(array("d", values), outputs)
-        return outputs.tolist()
-
-    def on_grid(self, *values: Any) -> Any:
-        """The same for arrays, which are broadcast; the first index is that of the expression."""
-        grid = np.stack(np.broadcast_arrays(*values), axis=-1).astype(float)
-        results = self._code(grid.reshape(-1, self._arity))
-        return np.moveaxis(np.reshape(results, (*grid.shape[:-1], self.size)), -1, 0)
+_Rates: TypeAlias = Callable[[Any, Any], list[Any]]
+_Substep: TypeAlias = Callable[[_Rates, list[Any], Any, Any], tuple[list[Any], ...]]
 
 
-def compile_step(
-    field: Sequence[Any], state: Sequence[Any], parameters: Sequence[Any], stiff: bool
-) -> Compiled:
-    """The step of the explicit midpoint rule or, if `stiff`, of the implicit Euler rule."""
-    X, Y = state
-    h = se.Symbol("_h")
-    (a, b), (c, d) = ([component.diff(v) for v in state] for component in field)
-    expressions = [*field, a + d, *((a, b, c, d) if stiff else ())]
+@dataclass(frozen=True)
+class Scheme:
+    """`substep` has an error expansion in powers of (h/n)^`power`, and n goes up to `runs`."""
 
-    def rates(u: Any, v: Any) -> list[Any]:
-        at = {X: _held(X + u), Y: _held(Y + v)}
-        return [_held(e.xreplace(at)) for e in expressions]
+    substep: _Substep
+    runs: int
+    power: int
+    rounding: float
+    """The relative error below which the estimate is only magnified rounding."""
 
-    first = [_held(e) for e in expressions]
-    if stiff:
-        rows = [_implicit_euler(rates, first, h, n) for n in EULER_SUBSTEPS]
-        nodes = [Fraction(1, n) for n in EULER_SUBSTEPS]
-    else:
-        rows = [_midpoint(rates, first, h, n) for n in MIDPOINT_SUBSTEPS]
-        nodes = [Fraction(1, n * n) for n in MIDPOINT_SUBSTEPS]
-    best, lower = _weights(nodes), [Fraction(0), *_weights(nodes[1:])]
-    errors = [p - q for p, q in zip(best, lower, strict=True)]
-    outputs = [*_combine(best, rows), *_combine(errors, rows)[:2], a + d, a * d - b * c]
-    return Compiled([X, Y, h, *parameters], outputs)
+    @property
+    def exponent(self) -> float:
+        """Multiplying h by error^exponent brings the estimated error to 1."""
+        return -1 / (self.power * (self.runs - 1) + 1)
 
-
-def _held(expression: Any) -> Any:
-    """Keep SymEngine from merging a stage into the next, which would undo the sharing."""
-    return se.UnevaluatedExpr(expression)
-
-
-def _midpoint(rates: Rates, first: list[Any], h: Any, n: int) -> list[Any]:
-    k = _held(h / n)
-    before, now = [0, 0, 0], [_held(k * rate) for rate in first]
-    for _ in range(n - 1):
-        after = [_held(z + 2 * k * w) for z, w in zip(before, rates(*now[:2]), strict=True)]
-        before, now = now, after
-    return now
-
-
-def _implicit_euler(rates: Rates, first: list[Any], h: Any, n: int) -> list[Any]:
-    """A fixed number of Newton steps keeps the result a smooth function of h."""
-    k = _held(h / n)
-    now, change, values = [0, 0, 0], [0, 0], first
-    for substep in range(n):
-        for iteration in range(_NEWTON_STEPS + (substep == 0)):
-            if substep or iteration:
-                values = rates(now[0] + change[0], now[1] + change[1])
-            f, g, _, a, b, c, d = values
-            p, s = _held(1 - k * a), _held(1 - k * d)
-            u, v = _held(k * f - change[0]), _held(k * g - change[1])
-            det = _held(p * s - k * k * b * c)
-            change = [
-                _held(change[0] + (s * u + k * b * v) / det),
-                _held(change[1] + (k * c * u + p * v) / det),
+    def schedule(self) -> list[list[float]]:
+        """For each round and lane: 1/n, 0 if a run begins, and the weights of value and error."""
+        nodes = [Fraction(1, n**self.power) for n in range(1, self.runs + 1)]
+        best, lower = _weights(nodes), [0, *_weights(nodes[1:])]
+        lanes = [
+            [
+                (1 / n, min(done, 1), best[n - 1], best[n - 1] - lower[n - 1])
+                for n in (self.runs - short, short)
+                for done in range(n)
             ]
-        now = [_held(z + w) for z, w in zip(now, [*change, k * values[2]], strict=True)]
-    return now
+            for short in range((self.runs + 1) // 2)
+        ]
+        return [[float(v) for lane in row for v in lane] for row in zip(*lanes, strict=True)]
 
 
 def _weights(nodes: Sequence[Fraction]) -> list[Fraction]:
@@ -123,5 +65,93 @@ def _weights(nodes: Sequence[Fraction]) -> list[Fraction]:
     return [prod((q / (q - p) for q in nodes if q != p), start=Fraction(1)) for p in nodes]
 
 
-def _combine(weights: Sequence[Fraction], rows: Sequence[list[Any]]) -> list[Any]:
-    return [sum(float(w) * row[i] for w, row in zip(weights, rows, strict=True)) for i in range(3)]
+def _held(expression: Any) -> Any:
+    """Keep SymEngine from multiplying one stage out into the next."""
+    return se.UnevaluatedExpr(expression)
+
+
+def _midpoint(rates: _Rates, lane: list[Any], k: Any, begun: Any) -> tuple[list[Any], ...]:
+    """Two steps of Gragg's rule. The lane holds the last point and the one half a substep before."""
+    f, g = rates(*lane[:2])[:2]
+    reach = _held(k * (1 + begun) / 2)
+    middle = [_held(lane[2] + reach * f), _held(lane[3] + reach * g)]
+    values = rates(*middle)
+    return [_held(k * value) for value in values[:3]], middle, values
+
+
+def _implicit_euler(rates: _Rates, lane: list[Any], k: Any, _: Any) -> tuple[list[Any], ...]:
+    """The lane holds the last point and the last increment, from which Newton's method starts."""
+    change = lane[2:]
+    for _iteration in range(3):  # a fixed number keeps the result a smooth function of h
+        values = f, g, trace, _det, a, b, c, d = rates(lane[0] + change[0], lane[1] + change[1])
+        p, s = _held(1 - k * a), _held(1 - k * d)
+        u, v = _held(k * f - change[0]), _held(k * g - change[1])
+        det = _held(p * s - k * k * b * c)
+        change = [
+            _held(change[0] + (s * u + k * b * v) / det),
+            _held(change[1] + (k * c * u + p * v) / det),
+        ]
+    return [*change, _held(k * trace)], change, values
+
+
+EXPLICIT = Scheme(_midpoint, runs=5, power=2, rounding=1e-15)
+IMPLICIT = Scheme(_implicit_euler, runs=7, power=1, rounding=2e-13)
+
+
+class Stepping:
+    """A scheme compiled for a field in the symbols `state`, whose `parameters` are given later.
+
+    >>> X, Y = se.symbols("X Y")
+    >>> advance = Stepping(EXPLICIT, [X, -Y], [X, Y], []).bound([])
+    >>> round(1 + advance(1, 1, 0.25)[0], 12)  # exp(1/4)
+    1.284025416688
+    """
+
+    def __init__(
+        self, scheme: Scheme, field: Sequence[Any], state: Sequence[Any], parameters: Sequence[Any]
+    ) -> None:
+        X, Y = state
+        jacobian = a, b, c, d = [_held(part.diff(v)) for part in field for v in state]
+        expressions = [*map(_held, field), _held(a + d), a * d - b * c, *jacobian]
+
+        def rates(u: Any, v: Any) -> list[Any]:
+            at = {X: _held(X + u), Y: _held(Y + v)}
+            return [e.xreplace(at) for e in expressions]
+
+        self._schedule = scheme.schedule()
+        size = len(self._schedule[0])
+        sums, lanes, plan = (
+            [se.Symbol(f"_{name}{i}") for i in range(count)]
+            for name, count in (("sum", 7), ("lane", size), ("plan", size))
+        )
+        h, totals, following = se.Symbol("_h"), sums[:5], []
+        for i in range(0, size, 4):
+            share, begun, weight, error = plan[i : i + 4]
+            lane = [
+                _held(se.Piecewise((value, begun > 0), (0, True))) for value in lanes[i : i + 4]
+            ]
+            change, memory, values = scheme.substep(rates, lane, _held(h * share), begun)
+            following += [lane[0] + change[0], lane[1] + change[1], *memory]
+            terms = [*(weight * c for c in change), *(error * c for c in change[:2])]
+            totals = [total + term for total, term in zip(totals, terms, strict=True)]
+            if i == 0:
+                invariants = values[2:4]
+        self._round = Compiled(
+            [*sums, X, Y, h, *lanes, *plan, *parameters],
+            [*totals, *invariants, X, Y, h, *following],
+        )
+
+    def bound(self, values: Sequence[float]) -> Advance:
+        """The step at these values of the parameters. Each round writes the next one's input."""
+        carried, run = [0.0] * self._round.size, self._round.run
+        buffers = [array("d", [*carried, *plan, *values]) for plan in self._schedule]
+        buffers.append(array("d", carried))
+        first, result, rounds = buffers[0], memoryview(buffers[-1])[:7], list(pairwise(buffers))
+
+        def advance(X: float, Y: float, h: float) -> Sequence[float]:
+            first[7], first[8], first[9] = X, Y, h
+            for given, written in rounds:
+                run(given, written)
+            return result
+
+        return advance

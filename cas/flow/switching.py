@@ -5,23 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import mpmath
 import sympy as sp
 
 from cas.algebra.numeric import evaluate
+from cas.algebra.rational import is_zero
 from cas.dynamics.equilibria import equilibrium_points
-from cas.dynamics.system import System
+from cas.dynamics.filippov import SIDES, FilippovSystem
 from cas.flow.charts import STATE, Chart, Pair, Place, balanced, exact, working_variables
+from cas.flow.compiled import Compiled
 from cas.flow.cycles import Cycle, CycleSearch, Searched, describe, same_cycle
 from cas.flow.displacement import Scan, tangencies
 from cas.flow.orbits import End, Flow, Run, Step, cut
 from cas.flow.sections import Ray
-from cas.flow.steps import Compiled
-
-if TYPE_CHECKING:
-    from cas.dynamics.filippov import FilippovSystem
 
 ABOVE, SLIDING, BELOW = 1, 0, -1
 _MAX_SWITCHES = 200
@@ -35,14 +32,14 @@ class SwitchedFlow:
     """
 
     def __init__(self, system: FilippovSystem, chart: Chart | None = None) -> None:
-        variables, self.chart = system.above.variables, chart or Chart()
+        variables, self.chart = system.variables, chart or Chart()
         above = Flow.of(system.above.field, variables, self.chart)
         self.rate = above.rate
         self._flows = {ABOVE: above}
         self._flows[BELOW] = Flow.of(system.below.field, variables, self.chart, rate=self.rate)
-        speeds = normal_speeds(system)
+        speeds = system.speeds
         # Fields with equal normal speeds never slide, and have no sliding field.
-        if sp.cancel(speeds[0] - speeds[1]) != 0:
+        if not is_zero(speeds[0] - speeds[1]):
             self._flows[SLIDING] = Flow.of(
                 system.sliding_field, variables, self.chart, rate=self.rate
             )
@@ -117,27 +114,11 @@ def _last_part(step: Step, margin: Callable[[float, float], float]) -> Step | No
     return None
 
 
-def normal_speeds(system: FilippovSystem) -> list[sp.Expr]:
-    """The rates of change of the switching function above and below the curve."""
-    gradient = [system.switch.diff(v) for v in system.above.variables]
-    return [
-        sp.Add(*(slope * side for slope, side in zip(gradient, zone.field, strict=True)))
-        for zone in (system.above, system.below)
-    ]
-
-
-def zones(system: FilippovSystem) -> tuple[System, System]:
-    """Each smooth system on its own side of the curve."""
-    return system.above.where(system.switch > 0), system.below.where(system.switch < 0)
-
-
 def switched_cycles(system: FilippovSystem) -> CycleSearch:
     """The standard, crossing and sliding cycles. Each surrounds an equilibrium or a tangency."""
-    variables = system.above.variables
-    points: list[Place] = [p for zone in zones(system) for p in equilibrium_points(zone)]
-    for zone, speed in zip((system.above, system.below), normal_speeds(system), strict=True):
-        touching = equilibrium_points(System(variables, (system.switch, speed), zone.domain))
-        points += [point for point in touching if point not in points]
+    variables = system.variables
+    points: list[Place] = [p for side in SIDES for p in equilibrium_points(system.zone(side))]
+    points += dict.fromkeys(tangency.point for tangency in system.tangencies())
     sizes = [max((abs(evaluate(p[axis])) for p in points), default=0) for axis in (0, 1)]
     flow = SwitchedFlow(system, Chart.scaled(*(exact(size or max(sizes) or 1) for size in sizes)))
     places = [(point, flow.chart.from_plane(point)) for point in points]

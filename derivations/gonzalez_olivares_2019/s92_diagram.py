@@ -44,7 +44,7 @@ def diagram(step: Step) -> None:
         homoclinic curve and the fold of cycles from continuation."""
     )
     family = Family(system.subs(PLANE), {C: (0.38, 0.455), S: (0.08, 0.24)})
-    found = two_parameter_diagram(family, spacing=0.005)
+    found = two_parameter_diagram(family, spacing=0.01)
     marks = {mark.kind: mark.parameters for mark in found.marks}
 
     def meeting() -> Observed:

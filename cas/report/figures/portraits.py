@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from cas.dynamics.equilibria import Equilibrium
+from cas.dynamics.filippov import FilippovSystem
 from cas.dynamics.system import System
 from cas.flow.charts import Curve
 from cas.flow.cycles import CycleSearch
 from cas.flow.portrait import GRID, Portrait, Window, portrait, resampled
 from cas.report.figures import canvas
 from cas.report.figures.canvas import Page, marker
-
-if TYPE_CHECKING:
-    from cas.dynamics.filippov import FilippovSystem
 
 _POINTS = {
     "stable node": marker("s"),
@@ -25,6 +23,7 @@ _POINTS = {
     "unstable focus": marker("o", "white"),
     "saddle": marker("X", "white", 6.5),
     "weak focus": marker("o", "half"),
+    "cusp": marker("^", "half", 6.5),
 }
 _CYCLES = {"stable": "solid", "unstable": canvas.DASHED, "semistable": canvas.DASH_DOT}
 _SEPARATRICES = {"stable": (canvas.BLUE, canvas.DASH_DOT), "unstable": (canvas.VERMILION, "solid")}

@@ -15,9 +15,9 @@ from sympy.logic.boolalg import Boolean
 from cas.algebra.rational import solve_linear
 from cas.errors import CasError, Undecided
 from cas.flow.charts import affine, balanced, exact
+from cas.flow.compiled import Compiled
 from cas.flow.conditions import Condition
 from cas.flow.portrait import GRID
-from cas.flow.steps import Compiled
 from cas.report.figures import canvas
 from cas.report.figures.canvas import Page, marker
 from cas.report.figures.portraits import zero_curves
