@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 import sympy as sp
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from cas.algebra.domain import Domain
+from cas.algebra.formulas import ANY, RELATIONS, Signs
 from cas.algebra.rational import factor
 
 _MOST_RELATIONS_TO_PRUNE = 40
+_MOST_POLYNOMIALS_TO_TABULATE = 4
+_LARGEST_TO_TABULATE = 120
+_OPERATORS = {signs: operator for operator, signs in RELATIONS.items()}
+
+Cell = tuple[int, ...]
+Cube = tuple[Signs, ...]
 
 
 def simplify_condition(condition: Boolean, domain: Domain) -> Boolean:
@@ -19,8 +27,14 @@ def simplify_condition(condition: Boolean, domain: Domain) -> Boolean:
     b - 1 > 0
     """
     condition = sp.S(condition).to_nnf(simplify=False)
-    relations = condition.atoms(sp.core.relational.Relational)
+    relations = condition.atoms(Relational)
     condition = condition.xreplace({r: _relation(r, domain) for r in relations})
+    if (
+        condition.has(sp.Or)
+        and len(relations) > 3
+        and (shortest := _minimised(condition, domain)) is not None
+    ):
+        return shortest
     if len(relations) > _MOST_RELATIONS_TO_PRUNE:
         return condition
     return _pruned(condition, domain)
@@ -28,7 +42,7 @@ def simplify_condition(condition: Boolean, domain: Domain) -> Boolean:
 
 def _relation(relation: Boolean, domain: Domain) -> Boolean:
     sign, kept = 1, []
-    for part in sp.Mul.make_args(factor(relation.lhs - relation.rhs)):
+    for part in sp.Mul.make_args(_as_product(relation.lhs - relation.rhs)):
         known = domain.evident_sign(part)
         if known is None:
             kept.append(part)
@@ -36,6 +50,72 @@ def _relation(relation: Boolean, domain: Domain) -> Boolean:
             sign *= known
     operator = relation.rel_op if sign > 0 else relation.reversed.rel_op
     return sp.Rel(sp.Mul(*kept), 0, operator, evaluate=sp.Mul(*kept).is_Rational)
+
+
+def _as_product(expression: sp.Expr) -> sp.Expr:
+    """Factored; an irreducible polynomial and its negative get the same factor."""
+    product = factor(expression)
+    if product.is_Add and product.could_extract_minus_sign():
+        return sp.Mul(-1, -product, evaluate=False)
+    return product
+
+
+def _minimised(condition: Boolean, domain: Domain) -> Boolean | None:
+    """A short union for a condition on a few polynomials, by covering its sign patterns.
+
+    Patterns that do not occur may fall on either side, as in the minimisation of a circuit.
+    """
+    relations = condition.atoms(Relational)
+    sides = sorted(
+        {relation.lhs for relation in relations}, key=lambda e: (-sp.count_ops(e), str(e))
+    )
+    small = sum(sp.count_ops(side) for side in sides) <= _LARGEST_TO_TABULATE
+    if not (
+        small
+        and len(sides) <= _MOST_POLYNOMIALS_TO_TABULATE
+        and all(s.is_polynomial() for s in sides)
+    ):
+        return None
+
+    def stated(cube: Cube) -> Boolean:
+        pairs = zip(sides, cube, strict=False)
+        return sp.And(*(sp.Rel(s, 0, _OPERATORS[signs]) for s, signs in pairs if signs != ANY))
+
+    def holds(cell: Cell) -> bool:
+        return bool(condition.xreplace({r: r.func(cell[sides.index(r.lhs)], 0) for r in relations}))
+
+    cells: list[Cell] = [()]
+    for _ in sides:
+        longer = [(*cell, sign) for cell in cells for sign in (1, 0, -1)]
+        cells = [
+            c for c in longer if domain.exists(stated(_cube(c)), thorough=False).truth is not False
+        ]
+    inside, outside = ([cell for cell in cells if holds(cell) == side] for side in (True, False))
+    cubes = [_widened(cell, outside) for cell in inside]
+    chosen = []
+    while inside:
+        chosen.append(max(cubes, key=lambda cube: sum(_covers(cube, cell) for cell in inside)))
+        inside = [cell for cell in inside if not _covers(chosen[-1], cell)]
+    return sp.Or(*map(stated, chosen))
+
+
+def _cube(cell: Cell) -> Cube:
+    return tuple(frozenset({sign}) for sign in cell)
+
+
+def _covers(cube: Cube, cell: Cell) -> bool:
+    return all(sign in signs for sign, signs in zip(cell, cube, strict=True))
+
+
+def _widened(cell: Cell, outside: list[Cell]) -> Cube:
+    """First whole polynomials are let go, the longest first, then single signs."""
+    cube = _cube(cell)
+    for extra in (ANY, *_cube((0, 1, -1))):
+        for index in range(len(cube)):
+            wider = (*cube[:index], cube[index] | extra, *cube[index + 1 :])
+            if not any(_covers(wider, other) for other in outside):
+                cube = wider
+    return cube
 
 
 def _pruned(condition: Boolean, domain: Domain) -> Boolean:

@@ -14,6 +14,7 @@ from cas.algebra.domain import Domain
 from cas.claims.results import Report, Section
 from cas.claims.step import Item, Step
 from cas.errors import InputError
+from cas.notation.printing import Placeholder
 from cas.notation.reader import Notation
 
 Function = TypeVar("Function", bound=Callable[[Step], Any])
@@ -80,7 +81,13 @@ class Derivation:
 
     def report(self, name: str, sections: Iterable[Section]) -> Report:
         about = tuple(" ".join(text.split()) for text in self.about.split("\n\n") if text.strip())
-        return Report(name, self.title, tuple(sections), about, self.domain.conditions)
+        sums = [
+            (latex, value)
+            for latex, value in self.notation.definitions
+            if isinstance(value, sp.Add)
+        ]
+        names = {value: Placeholder(latex) for latex, value in sums}
+        return Report(name, self.title, tuple(sections), about, self.domain.conditions, {}, names)
 
     @property
     def scripts(self) -> list[Script]:

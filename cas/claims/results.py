@@ -140,6 +140,8 @@ class Report:
     domain: tuple[Any, ...] = ()
     """Conditions that hold throughout, and are not repeated with each claim."""
     extras: Mapping[str, Any] = field(default_factory=dict)
+    abbreviations: Mapping[sp.Expr, sp.Symbol] = field(default_factory=dict)
+    """The source's own names for expressions, which the LaTeX report uses within longer ones."""
 
     def entries(self) -> Iterator[Entry]:
         return (entry for section in self.sections for entry in section.entries)

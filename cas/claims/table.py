@@ -47,7 +47,10 @@ def grid(table: SignTable, counted: str) -> Grid:
         (
             *(f"${_MARKS[sign]}$" for sign in pattern.signs),
             " or ".join(map(str, pattern.counts)),
-            ", ".join(f"${to_latex(s)} = {to_latex(v)}$" for s, v in pattern.witness.items())
+            ", ".join(
+                f"${to_latex(s)} = {v if v.is_Rational else to_latex(v)}$"
+                for s, v in pattern.witness.items()
+            )
             if pattern.witness is not None
             else "none found, but not ruled out",
         )

@@ -30,7 +30,7 @@ def compare_terms(printed: sp.Expr, derived: sp.Expr) -> Terms:
     denominator = one.denominator * other.denominator / one.denominator.gcd(other.denominator)
     tops = [side.numerator * (denominator / side.denominator) for side in (one, other)]
     shared = tops[0].gcd(tops[1])
-    if all((top / shared).leading_coefficient() < 0 for top in tops):
+    if not shared.is_constant() and all((top / shared).leading_coefficient() < 0 for top in tops):
         shared = -shared
     mine, theirs = (ordered_terms(ring.expression(top / shared)) for top in tops)
     both = set(mine) & set(theirs)

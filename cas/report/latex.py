@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import jinja2
+import sympy as sp
 
 from cas.claims.results import Entry, Evidence, Figure, Grid, Report, Result, Verdict
 from cas.report import typesetting
@@ -33,6 +36,11 @@ def figure_path(figure: Figure) -> str:
 
 def render(report: Report) -> str:
     results = report.results
+    before = {
+        later.id: earlier
+        for section in report.sections
+        for earlier, later in pairwise(e for e in section.entries if isinstance(e, Result))
+    }
     return _template().render(
         report=report,
         results={result.id: result for result in results},
@@ -41,7 +49,7 @@ def render(report: Report) -> str:
         slips=[r for r in results if r.verdict in ("rescaled", "imprecise") and not r.follows_from],
         unchecked=[r for r in results if r.verdict in ("undecided", "unreadable")],
         meanings=MEANINGS,
-        rows=lambda result: _rows(result, report),
+        rows=lambda result: _rows(result, report, before.get(result.id)),
     )
 
 
@@ -84,11 +92,14 @@ def _place(result: Result) -> str:
     return escape(f"{result.where}, {result.file}:{result.line}".lstrip(", "))
 
 
-def _rows(result: Result, report: Report) -> list[tuple[str, str]]:
+def _rows(result: Result, report: Report, previous: Result | None) -> list[tuple[str, str]]:
     """The labelled lines of a claim's entry."""
     rows = []
+    repeated = previous is not None and previous.domain == result.domain
+    result = _abbreviated(result, report)
     if hypotheses := tuple(c for c in result.domain if c not in report.domain):
-        rows.append(("given", typesetting.conditions(hypotheses)))
+        given = typesetting.conditions(hypotheses)
+        rows.append(("given", "the same" if repeated and len(given) > 60 else given))
     rows += _sides(result)
     if result.factor is not None:
         rows.append(
@@ -107,6 +118,17 @@ def _rows(result: Result, report: Report) -> list[tuple[str, str]]:
         "note": result.note,
     }
     return rows + [(label, typesetting.prose(text)) for label, text in texts.items() if text]
+
+
+def _abbreviated(result: Result, report: Report) -> Result:
+    """With the source's names for parts of the derived value, but never for the whole of it."""
+    names, derived = report.abbreviations, result.derived
+    if not names:
+        return result
+    if isinstance(derived, sp.Basic) and derived not in names:
+        derived = derived.xreplace(names)
+    domain = tuple(c if c in report.domain else c.xreplace(names) for c in result.domain)
+    return replace(result, derived=derived, domain=domain)
 
 
 def _sides(result: Result) -> list[tuple[str, str]]:

@@ -2,11 +2,12 @@
 
 import sympy as sp
 
-from cas import symbols
+from cas import Domain, System, symbols
+from cas.algebra.conditions import simplify_condition
 from cas.algebra.rational import factor, reduce_modulo, solve_linear
 from cas.dynamics.lyapunov.quantities import lyapunov_quantities
 
-from .model import Q, S, equilibrium, jacobian, quadratic, system, u
+from .model import A, C, Q, S, equilibrium, jacobian, quadratic, system, u, v
 
 L, U, V, W = symbols("L U V W")
 
@@ -14,7 +15,11 @@ focus = equilibrium(L)
 hopf_values = {Q: solve_linear(quadratic.subs(u, L), Q), S: solve_linear(jacobian(L).trace(), S)}
 linear = factor(jacobian(L).subs(hopf_values))
 determinant = factor(linear.det())
-weak = system.subs(hopf_values).where(L > 0, L < 1, determinant > 0)
+_traded = system.subs(hopf_values)
+_positive = Domain.positive(A, C, L)
+_admissible = _traded.domain.where(determinant > 0).about([L]).condition
+_bounds = simplify_condition(_admissible, _positive)
+weak = System(system.variables, _traded.field, _positive.where(_bounds, u >= 0, v >= 0))
 
 frequency = W**2 - determinant
 basis = sp.Matrix([[linear[0, 0], -W], [linear[1, 0], 0]])

@@ -25,7 +25,9 @@ from .model import (
     v,
 )  # fmt: skip
 
-smaller, larger = ((B1 + side * sp.sqrt(Delta)) / 2 for side in (-1, 1))
+smaller, larger = (
+    sp.Mul(sp.S.Half, B1 + side * sp.sqrt(Delta), evaluate=False) for side in (-1, 1)
+)
 
 
 @paper.step("roots", "The equation of the positive equilibria")

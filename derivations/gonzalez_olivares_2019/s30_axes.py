@@ -90,6 +90,6 @@ def axes(step: Step) -> None:
         "with no positive equilibrium, $(0,C)$ attracts the open quadrant",
         None,
         origin.where("source") & prey.where("saddle") & (predator.where("sink") | attracts),
-        on=root_counts(quadratic, u, domain, 0)[0],
+        on=simplify_condition(root_counts(quadratic, u, domain, 0)[0], domain),
         id="theorem-22",
     )

@@ -95,3 +95,14 @@ def test_a_simplified_condition_is_equivalent_on_the_domain():
     domain = Domain.positive(a, b).where(a < 1)
     condition = ((a - 1) * (b - 2) / (a + b) > 0) & (b < 5) | sp.Eq(a * b + 1, 0)
     assert simplify_condition(condition, domain) == (b - 2 < 0)
+
+
+def test_a_union_of_cases_is_minimised():
+    spread = b**2 - 4 * c
+    cases = [relation(b, 0) & (c < 0) & (spread > 0) for relation in (sp.Gt, sp.Eq, sp.Lt)]
+    assert simplify_condition(sp.Or(*cases), Domain()) == (c < 0)
+
+
+def test_solving_an_equation_keeps_the_sign_that_allowed_it():
+    # x > 0 follows only from the conditions on y, which is the variable solved for.
+    assert Domain(sp.Eq(x * y, 1), x > y, y > 0).exists(x < 0).truth is False
