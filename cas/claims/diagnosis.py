@@ -177,6 +177,20 @@ def _edits(screen: _Screen, symbols: list[sp.Symbol]) -> Iterator[_Edit]:
                     else "A missing factor"
                 )
                 yield _Edit(path, node, new, what + ": {old} should be {new}.")
+    yield from _short_denominators(screen, terms, symbols)
+
+
+def _short_denominators(
+    screen: _Screen, terms: list[tuple[Path, sp.Expr]], symbols: list[sp.Symbol]
+) -> Iterator[_Edit]:
+    """The edits that add a symbol to the denominator of a term."""
+    for path, node in terms:
+        top, bottom = sp.fraction(node)
+        for symbol, sign in product(symbols, (1, -1)) if bottom.free_symbols else ():
+            longer = screen.value(bottom) + sign * screen.value(symbol)
+            if longer and screen.repairs(path, screen.value(top) / longer):
+                new = top / (bottom + sign * symbol)
+                yield _Edit(path, node, new, "A missing term: {old} should be {new}.")
 
 
 def _in_context(tree: sp.Expr, path: Path, symbol: sp.Symbol) -> _Edit:

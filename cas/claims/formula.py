@@ -175,7 +175,7 @@ def _witness(one: sp.Expr, other: sp.Expr, point: Point) -> Witness:
     signs = [sp.S(exact_sign(side, point)) for side in (one, other, one - other)]
     if not signs[2]:
         raise CheckFailed(f"the witness {point} does not separate the two sides")
-    sizes = [abs(side) for side in (one, other, one - other)]
+    sizes = [sp.Abs(side, evaluate=False) for side in (one, other, one - other)]
     check_at(
         "evaluating both sides at the witness",
         [sign * size for sign, size in zip(signs, sizes, strict=True)],

@@ -5,6 +5,7 @@ import sympy as sp
 from cas import Step, derivative, equilibrium_families, symbols
 from cas.algebra.rational import coefficient_list, solve_linear
 from cas.dynamics.equilibria import nullclines
+from cas.dynamics.scaling import fewest_parameters
 
 from .model import (
     A,
@@ -115,3 +116,6 @@ def rescaling(step: Step) -> None:
     step.inequality(where, r"time keeps its direction: $dt/d\tau$", "> 0", slowing, id="time")
     degree = max(sp.Poly(side, u, v).total_degree() for side in system.field)
     step.formula(where, "degree of the system", "4", degree, rescalable=False)
+    fewest = len(fewest_parameters(original).system.parameters)
+    note = "No scaling of the variables and time leaves fewer, by the rank of their exponents."
+    step.formula(where, "number of parameters", "4", fewest, rescalable=False, note=note)
