@@ -118,3 +118,8 @@ def test_ids_are_unique(step):
 def test_a_forgotten_raw_string_is_named(step):
     with pytest.raises(InputError, match="backslash"):
         step.formula("1", "f", "\frac{a}{b}", a / b)
+
+
+def test_a_term_missing_from_a_denominator_is_named(step):
+    claim = step.formula("(1)", "f", r"1 - \frac{x}{a(x + b)}", 1 - x / (a * (x + b) + c))
+    assert claim.judge().diagnosis.startswith("A missing term")
