@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -12,27 +11,12 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from cas.algebra.encoding import closure, definition, encode, normalised
-from cas.algebra.formulas import NONZERO, ZERO, Atom, Formula, Junction, conjuncts, holds_at, join
+from cas.algebra.formulas import NONZERO, Atom, holds_at, join
 from cas.algebra.numbers import Point, holds_at_point
-from cas.algebra.points import Coordinates
 from cas.algebra.rational import Ring
 from cas.algebra.region import Region
-from cas.algebra.sampling import Sampler
-from cas.algebra.solver import solve
+from cas.algebra.search import LONG_SEARCH, Decision, Space, glance, search
 from cas.errors import InputError, Undecided
-
-_QUICK_SEARCH, _LONG_SEARCH = 500, 6000
-
-
-@dataclass(frozen=True)
-class Decision:
-    """True, False, or None for "not settled", with the point that settles it if there is one."""
-
-    truth: bool | None
-    witness: Point | None = None
-
-    def __bool__(self) -> bool:
-        raise TypeError("a decision has three values: compare its .truth with True, False or None")
 
 
 class Domain:
@@ -102,7 +86,7 @@ class Domain:
         condition = normalised(_boolean(condition))
         question = map(normalised, self.conditions) if condition is sp.true else (condition,)
         space = self._space(*question)
-        return _search(space, encode(condition, space.region.ring), thorough)
+        return search(space, encode(condition, space.region.ring), thorough)
 
     def holds(self, condition: Any, thorough: bool = True) -> Decision:
         """Whether the condition holds everywhere; the witness is a counterexample."""
@@ -116,12 +100,11 @@ class Domain:
         if space.region.vanishes(quotient.numerator):
             return Decision(True)
         somewhere = [Atom(quotient.numerator, NONZERO), Atom(quotient.denominator, NONZERO)]
-        differs, sampler = join(True, somewhere), space.simple
+        differs = join(True, somewhere)
         # A difference shows at once, whereas the full search would first factor it.
-        for point in islice(sampler.points(_QUICK_SEARCH), 8):
-            if (whole := sampler.completed(point)) is not None and holds_at(differs, whole):
-                return Decision(False, sampler.named(whole))
-        return _opposite(_search(space, differs, thorough=True))
+        if (witness := glance(space, differs)) is not None:
+            return Decision(False, witness)
+        return _opposite(search(space, differs, thorough=True))
 
     def sign(self, expression: Any) -> int | None:
         """1, -1 or 0 if the expression is proved to have that sign everywhere, otherwise None."""
@@ -170,7 +153,7 @@ class Domain:
         poles += [ring.polynomial(base) for node in nodes for base in _divisors(node)]
         defined = join(True, [Atom(space.region.reduced(pole), NONZERO) for pole in poles])
         sampler = space.generic if generic else space.simple
-        for point in sampler.points(_LONG_SEARCH):
+        for point in sampler.points(LONG_SEARCH):
             if holds_at(defined, point) and (whole := sampler.completed(point)) is not None:
                 yield sampler.named(whole)
 
@@ -185,73 +168,18 @@ class Domain:
             return dict(sorted({**rest, **point}.items(), key=str))
         raise Undecided("the point at which the sides differ is one at which they have no meaning")
 
-    def _space(self, *nodes: sp.Basic) -> _Space:
+    def _space(self, *nodes: sp.Basic) -> Space:
         symbols = {symbol for node in nodes for symbol in node.free_symbols}
         conditions = tuple(normalised(c) for c in self.about(symbols).conditions)
         return _space(conditions, closure([*conditions, *nodes]))
 
 
-@dataclass(frozen=True)
-class _Space:
-    region: Region
-    simple: Sampler
-    generic: Sampler
-
-    @staticmethod
-    def of(region: Region) -> _Space:
-        return _Space(region, Sampler(region), Sampler(region, generic=True))
-
-
 @lru_cache(maxsize=512)
-def _space(conditions: tuple[Boolean, ...], generators: tuple[sp.Expr, ...]) -> _Space:
+def _space(conditions: tuple[Boolean, ...], generators: tuple[sp.Expr, ...]) -> Space:
     ring = Ring(generators)
     parts = [encode(condition, ring) for condition in conditions]
     parts += [definition(generator, ring) for generator in generators]
-    return _Space.of(Region(ring, join(True, parts)))
-
-
-def _search(space: _Space, formula: Formula, thorough: bool) -> Decision:
-    """Look at simple points, ask the solver, then look much further."""
-    region, sampler = space.region, space.simple
-    formula = region.simplified(formula)
-    whole_formula = join(True, [region.formula, formula])
-    if whole_formula is False:
-        return Decision(False)
-    if isinstance(formula, Junction) and not formula.every:
-        return _search_each(space, formula.parts, thorough)
-    if any(isinstance(part, Atom) and part.signs == ZERO for part in conjuncts(formula)):
-        # Random points never land on an equation, so it becomes part of the region.
-        return _search(_Space.of(Region(region.ring, whole_formula, region)), True, thorough)
-
-    def first(points: Iterable[Coordinates]) -> Point | None:
-        for point in points:
-            if holds_at(formula, point):
-                whole = sampler.completed(sampler.rounded(point, formula))
-                if whole is not None:
-                    return sampler.named(whole)
-        return None
-
-    witness = first(sampler.points(_QUICK_SEARCH // (4 if region.equations else 1)))
-    if witness is None:
-        answer = solve(whole_formula, thorough)
-        if answer is False:
-            return Decision(False)
-        found = sampler.completed(answer) if isinstance(answer, dict) else None
-        if found is not None and holds_at(whole_formula, found):
-            witness = first([found])
-        elif thorough:
-            witness = first(sampler.points(_LONG_SEARCH))
-    return Decision(None) if witness is None else Decision(True, witness)
-
-
-def _search_each(space: _Space, alternatives: Iterable[Formula], thorough: bool) -> Decision:
-    truth: bool | None = False
-    for alternative in alternatives:
-        decision = _search(space, alternative, thorough)
-        if decision.truth:
-            return decision
-        truth = None if decision.truth is None else truth
-    return Decision(truth)
+    return Space.of(Region(ring, join(True, parts)))
 
 
 def _opposite(decision: Decision) -> Decision:

@@ -16,7 +16,10 @@ from cas.algebra.formulas import (
     Atom,
     Formula,
     Signs,
+    atoms,
     conjuncts,
+    join,
+    rewritten,
     scaled,
 )
 from cas.algebra.polynomials import (
@@ -142,6 +145,21 @@ class Facts:
             if bound := _bound(_without_positive_factors(polynomial, signs), signs, spare):
                 bounds.append(bound)
         return wider, signs, bounds
+
+
+def propagated(formula: Formula, known: Formula, context: Any) -> Formula:
+    """The same condition where `known` holds, each conjunct simplified by all the others."""
+    while True:
+        parts = list(conjuncts(formula))
+        for index, part in enumerate(parts):
+            others = join(True, [known, *parts[:index], *parts[index + 1 :]])
+            if others is False:
+                return False
+            parts[index] = rewritten(part, Facts(others, context).simplified)
+        shorter = join(True, parts)
+        if isinstance(shorter, bool) or len(list(atoms(shorter))) >= len(list(atoms(formula))):
+            return shorter
+        formula = shorter
 
 
 def _without_positive_factors(polynomial: Polynomial, signs: dict[int, Signs]) -> Polynomial:

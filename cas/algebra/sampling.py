@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 
 from cas.algebra.formulas import (
     NEGATIVE,
@@ -16,20 +17,23 @@ from cas.algebra.formulas import (
     ZERO,
     Atom,
     Formula,
+    atoms,
     conjuncts,
     holds_at,
     join,
 )
 from cas.algebra.points import Coordinates, Transcendental, roots_at, sign_at
-from cas.algebra.polynomials import Polynomial, variables
+from cas.algebra.polynomials import Polynomial, number_sign, variables
 from cas.algebra.region import Region
 from cas.algebra.roots import exact_midpoint, in_radicals
-from cas.algebra.solver import solve
+from cas.algebra.solver import is_large, solve
 from cas.algebra.triangular import Chart
 
 _SIMPLE = [(1, 2), (1, 1), (2, 1), (1, 4), (1, 5), (1, 10), (3, 1), (3, 10), (2, 5), (3, 4)]
 _SIMPLE += [(1, 20), (3, 5), (3, 2), (5, 1), (4, 1), (1, 8), (10, 1), (4, 5), (1, 100), (3, 20)]
 _TRIES_BEFORE_THE_SOLVER = 400
+_STARTS, _WALK, _FIRST_WALKS = 40, 100, 1600
+_NEAR, _FAR = 1e-3, 100.0
 
 
 class Sampler:
@@ -50,6 +54,11 @@ class Sampler:
         self._inequalities = join(
             True, [p for p in parts if not (isinstance(p, Atom) and p.signs == ZERO)]
         )
+        self._atoms = [
+            (part, set(variables(part.polynomial)))
+            for part in conjuncts(self._inequalities)
+            if isinstance(part, Atom)
+        ]
 
     def points(self, tries: int) -> Iterator[Coordinates]:
         """The points among the first so many draws, without the variables solved for."""
@@ -61,6 +70,43 @@ class Sampler:
             if self._tries >= tries or not self._region.charts:
                 return
             self._draw()
+
+    def towards(self, formula: Formula, steps: int) -> Iterator[Coordinates]:
+        """Points of the region that meet the formula, found by walking downhill.
+
+        With many parameters a set can be too thin for random draws to land in. Each walk keeps the
+        moves that bring the inequalities nearer to holding, and starts afresh when it is stuck.
+        """
+        return (point for _, point in self._walks(formula, steps))
+
+    def _walks(self, formula: Formula, steps: int) -> Iterator[tuple[Chart, dict[int, Any]]]:
+        if self._opaque or not self._region.charts:
+            return
+        draw, goal = random.Random(1), join(True, [self._inequalities, formula])
+        shortfall = _Shortfall(goal)
+        starts = [(chart, point) for _, chart, point in self._found[:_STARTS]]
+        starts.sort(key=lambda start: shortfall(start[1]))
+        for walk in range(steps // _WALK):
+            if walk < len(starts):
+                chart, point = starts[walk]
+                best = shortfall(point)
+            else:
+                chart, best = self._region.charts[walk % len(self._region.charts)], math.inf
+                point = {index: self._sign(index, draw) for index in self._free(chart)}
+            free = self._free(chart)
+            for _ in range(_WALK if free else 0):
+                moved = {index: point[index] for index in free}
+                for index in draw.sample(free, min(len(free), draw.choice((1, 1, 2, 3)))):
+                    moved[index] = _scaled(moved[index], draw)
+                for whole in _extensions(moved, chart.steps, ()):
+                    if (gap := shortfall(whole)) <= best:
+                        point, best = whole, gap
+                        if not gap and holds_at(join(True, [self._region.formula, formula]), whole):
+                            yield chart, whole
+
+    def _sign(self, index: int, draw: random.Random) -> fmpq:
+        signs = self._region.facts.variable_signs[index]
+        return fmpq(draw.choice(sorted(signs - ZERO) or [0]))
 
     def completed(self, point: Coordinates) -> dict[int, Any] | None:
         """The point with every variable, the transcendental ones recomputed from the others."""
@@ -116,13 +162,17 @@ class Sampler:
         if key in self._seen:
             return
         self._seen.add(key)
-        ready = [p for p in conjuncts(self._inequalities) if _settled_by(p, point)]
+        ready = [atom for atom, used in self._atoms if used <= point.keys()]
         if all(holds_at(part, point) for part in ready):
             for whole in _extensions(point, chart.steps, self._opaque):
                 self._consider(chart, whole)
 
     def _ask_solver(self) -> None:
-        point = solve(self._region.formula)
+        formula = self._region.formula
+        for chart, whole in self._walks(True, _FIRST_WALKS) if is_large(formula) else ():
+            self._found.append((self._tries, chart, whole))
+            return
+        point = solve(formula)
         if isinstance(point, dict):
             chart = self._region.charts[0]
             self._consider(chart, {index: fmpq(1) for index in self._free(chart)} | point)
@@ -166,6 +216,53 @@ class Sampler:
         return fmpq(*Decimal(f"{moved:.{digits}e}").as_integer_ratio())
 
 
+class _Shortfall:
+    """How far a formula is from holding: 0 if it does, in floating point.
+
+    An inequality falls short by the logarithm of the ratio between its terms of the wrong sign and
+    those of the right one, which does not depend on the parameters' units.
+    """
+
+    def __init__(self, formula: Formula) -> None:
+        self._formula = formula
+        self._sizes = {
+            id(atom): atom.polynomial.context().from_dict(
+                {powers: abs(value) for powers, value in atom.polynomial.terms()}
+            )
+            for atom in atoms(formula)
+        }
+
+    def __call__(self, point: Coordinates) -> float:
+        near = {
+            index: value if isinstance(value, fmpq) else exact_midpoint(value.enclosure(64))
+            for index, value in point.items()
+        }
+        return self._of(self._formula, near)
+
+    def _of(self, formula: Formula, point: Coordinates) -> float:
+        if isinstance(formula, bool):
+            return 0 if formula else math.inf
+        if not isinstance(formula, Atom):
+            gaps = [self._of(part, point) for part in formula.parts]
+            return sum(gaps) if formula.every else min(gaps)
+        values = [point.get(i, fmpq(1)) for i in range(formula.polynomial.context().nvars())]
+        value = formula.polynomial(*values)
+        if number_sign(value) in formula.signs:
+            return 0
+        size = self._sizes[id(formula)](*map(abs, values))
+        if abs(value) == size:
+            return _FAR
+        return _NEAR + float(arb((size + abs(value)) / (size - abs(value))).log())
+
+
+def _scaled(value: Any, draw: random.Random) -> fmpq:
+    """The value times a random factor near 1 or far from it, to three digits."""
+    middle = value if isinstance(value, fmpq) else exact_midpoint(value.enclosure(64))
+    factor = Decimal(f"{math.exp(draw.gauss(0, draw.choice((0.1, 0.5, 1.5)))):.3f}")
+    moved = Decimal(int(middle.p)) / int(middle.q) * factor
+    return fmpq(*Decimal(f"{moved:.2e}").as_integer_ratio())
+
+
 def _on(chart: Chart, point: Coordinates) -> bool:
     return all(sign_at(polynomial, point) == 0 for _, polynomial in chart.steps)
 
@@ -180,10 +277,6 @@ def _roundings(value: Any) -> Iterator[fmpq]:
         if rational and near.height_bits() >= value.height_bits():
             return
         yield near
-
-
-def _settled_by(part: Any, point: Coordinates) -> bool:
-    return isinstance(part, Atom) and all(index in point for index in variables(part.polynomial))
 
 
 def _extensions(

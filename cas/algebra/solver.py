@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from cas.algebra.formulas import NONZERO, RELATIONS, Atom, Formula, atoms
+from cas.algebra.formulas import NONZERO, RELATIONS, Atom, Formula, atoms, conjuncts, join
 from cas.algebra.polynomials import Polynomial, variables
 from cas.algebra.roots import enclosure, exact_midpoint, isolate
 
@@ -14,12 +14,27 @@ from cas.algebra.roots import enclosure, exact_midpoint, isolate
 # machine's speed. The order of the variables matters most, so a failure is retried with another.
 _ATTEMPTS = ((None, 400_000), (1, 400_000), (2, 400_000), (3, 400_000), (None, 4_000_000))
 _OPERATORS = {signs: name.replace("==", "=") for name, signs in RELATIONS.items()}
+_MANY_TERMS, _MANY_VARIABLES = 20, 6
+_LAST_RESORT_MILLISECONDS = 30_000
+
+
+def is_large(formula: Formula) -> bool:
+    """Whether a single step of the solver, a resultant, may take minutes."""
+    polynomials = (atom.polynomial for atom in atoms(formula))
+    return any(len(p) >= _MANY_TERMS and len(variables(p)) >= _MANY_VARIABLES for p in polynomials)
 
 
 def solve(formula: Formula, thorough: bool = True) -> dict[int, Any] | bool | None:
     """A point at which the formula holds; False if there is none; None if z3 gave up."""
     if isinstance(formula, bool):
         return {} if formula else False
+    if is_large(formula):
+        # If the short conjuncts alone have no solution, there is none.
+        short = join(True, [part for part in conjuncts(formula) if not is_large(part)])
+        if solve(short, thorough=False) is False:
+            return False
+        if not thorough:
+            return None
     import z3
 
     used = sorted({index for atom in atoms(formula) for index in variables(atom.polynomial)})
@@ -32,6 +47,7 @@ def solve(formula: Formula, thorough: bool = True) -> dict[int, Any] | bool | No
             tactic = z3.With(tactic, shuffle_vars=True, seed=seed)
         solver = tactic.solver()
         solver.set("rlimit", steps)
+        solver.set("timeout", _LAST_RESORT_MILLISECONDS)
         solver.set("ctrl_c", False)
         solver.from_string(problem)
         answer = solver.check()
@@ -40,6 +56,8 @@ def solve(formula: Formula, thorough: bool = True) -> dict[int, Any] | bool | No
         if answer == z3.sat:
             model = solver.model()
             return {i: _number(model.eval(z3.Real(f"z{i}", context), True)) for i in used}
+        if solver.reason_unknown() == "timeout":
+            break
     return None
 
 
