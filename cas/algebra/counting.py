@@ -12,6 +12,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from cas.algebra.crosscheck import check_at
+from cas.algebra.descartes import constant_count, low_degree_counts, split_count
 from cas.algebra.domain import Domain
 from cas.algebra.numbers import Point
 from cas.algebra.numeric import evaluate
@@ -19,6 +20,9 @@ from cas.algebra.rational import coefficient_list, factor
 from cas.errors import Undecided
 
 _RELATIONS = {1: sp.Gt, 0: sp.Eq, -1: sp.Lt}
+_MOST_PARAMETERS_FOR_STURM = 4
+
+Ends = tuple[sp.Expr, sp.Expr]
 
 
 def has_sign(value: sp.Expr, sign: int) -> Boolean:
@@ -36,8 +40,9 @@ def root_counts(
 ) -> dict[int, Boolean]:
     """For each number of distinct real roots strictly between the bounds, where it is that.
 
-    Sturm's theorem, with a case for each sign that a coefficient of his sequence can take on the
-    domain, on which low < high must hold. A case that the solver cannot rule out is kept.
+    On the domain low < high must hold. Descartes' rule is tried first. Sturm's theorem does the
+    rest, with a case for each sign that a coefficient of his sequence can take on the domain. A
+    case that the solver cannot rule out is kept.
 
     >>> x, a = sp.symbols("x a")
     >>> counts = root_counts(x**2 - a, x, Domain(), low=0)
@@ -45,8 +50,28 @@ def root_counts(
     True
     """
     ends = (sp.S(low), sp.S(high))
+    terms = coefficient_list(polynomial, symbol)
+    counts = _by_descartes(terms, ends, domain) or _by_sturm(terms, ends, domain)
+    for count, condition in counts.items():
+        _check(polynomial, symbol, ends, count, domain.where(condition))
+    return counts
+
+
+def _by_descartes(terms: list[sp.Expr], ends: Ends, domain: Domain) -> dict[int, Boolean] | None:
+    if (count := constant_count(terms, *ends, domain)) is not None:
+        return {count: sp.true}
+    symbols = {symbol for value in (*terms, *ends) for symbol in value.free_symbols}
+    if len(symbols) <= _MOST_PARAMETERS_FOR_STURM:
+        return None
+    if (count := split_count(terms, *ends, domain)) is not None:
+        return {count: sp.true}
+    cases = low_degree_counts(terms, *ends, domain) or {}
+    return {n: c for n, c in cases.items() if domain.exists(c, thorough=False).truth is not False}
+
+
+def _by_sturm(coefficients: list[sp.Expr], ends: Ends, domain: Domain) -> dict[int, Boolean]:
     cases: dict[int, list[Boolean]] = {}
-    for terms, _, proper in _trimmed(coefficient_list(polynomial, symbol), domain):
+    for terms, _, proper in _trimmed(coefficients, domain):
         if not terms:
             raise Undecided("the polynomial vanishes identically for some parameters")
         slope = [power * term for power, term in enumerate(terms)][1:]
@@ -55,10 +80,7 @@ def root_counts(
                 for below, cell in _variations(sequence, ends[1], -1, left):
                     added = cell.conditions[len(domain.conditions) :]
                     cases.setdefault(above - below, []).append(sp.And(*added))
-    counts = {count: sp.Or(*cases[count]) for count in sorted(cases)}
-    for count, condition in counts.items():
-        _check(polynomial, symbol, ends, count, domain.where(condition))
-    return counts
+    return {count: sp.Or(*cases[count]) for count in sorted(cases)}
 
 
 def _trimmed(terms: list[sp.Expr], domain: Domain) -> Iterator[tuple[list[sp.Expr], int, Domain]]:
@@ -105,9 +127,7 @@ def _variations(
         yield sum(a != b for a, b in pairwise(signs)), part
 
 
-def _check(
-    polynomial: sp.Expr, symbol: sp.Symbol, ends: tuple[sp.Expr, ...], count: int, cell: Domain
-) -> None:
+def _check(polynomial: sp.Expr, symbol: sp.Symbol, ends: Ends, count: int, cell: Domain) -> None:
     terms = coefficient_list(polynomial, symbol)
     finite = [end for end in ends if not end.is_infinite]
 

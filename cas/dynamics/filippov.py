@@ -29,6 +29,13 @@ Side: TypeAlias = Literal["above", "below"]
 SIDES: dict[Side, int] = {"above": 1, "below": -1}
 
 
+def _outward(side: Side) -> int:
+    """The sign of the switch on that side."""
+    if side not in SIDES:
+        raise InputError(f"{side!r} is not a side", 'use "above" or "below"')
+    return SIDES[side]
+
+
 @dataclass(frozen=True)
 class Tangency:
     """A point at which one side's field touches the curve.
@@ -116,9 +123,7 @@ class FilippovSystem:
 
     def smooth(self, side: Side) -> System:
         """One side's system, on both sides of the curve."""
-        if side not in SIDES:
-            raise InputError(f"{side!r} is not a side", 'use "above" or "below"')
-        return self.above if side == "above" else self.below
+        return self.above if _outward(side) > 0 else self.below
 
     def zone(self, side: Side) -> System:
         """One side's system, where it holds."""
@@ -167,7 +172,7 @@ class FilippovSystem:
         return [mpmath.fdot(weights, column) for column in zip(*fields, strict=True)]
 
     def tangent(self, side: Side, visible: bool | None = None) -> Boolean:
-        """Where one side's field touches the curve: in any way, or in a fold that is visible or not."""
+        """Where one side's field touches the curve: in any way, or in a fold, visible or not."""
         system = self.smooth(side)
         speed = system.along(self.switch)
         touches = self.curve & sp.Eq(speed, 0)
@@ -189,8 +194,7 @@ class FilippovSystem:
     def is_real(self, side: Side, point: Sequence[Any]) -> Boolean:
         """Where an equilibrium of one side's field lies on that side."""
         at = dict(zip(self.variables, map(exact, point), strict=True))
-        self.smooth(side)
-        return tidy(SIDES[side] * self.switch.xreplace(at)) > 0
+        return tidy(_outward(side) * self.switch.xreplace(at)) > 0
 
     def equilibria(self) -> list[SidedEquilibrium]:
         """The isolated equilibria of both fields, each with its type as a smooth one."""

@@ -198,7 +198,9 @@ def _null_vectors(adjugate: Vector, domain: Domain) -> tuple[Vector, Vector]:
 
 def _compared(value: sp.Expr, relation: str) -> Boolean:
     """A comparison with 0, settled exactly if the value is a number."""
-    return sp.Rel(value if value.free_symbols else exact_sign(value), 0, relation)
+    if value.free_symbols:
+        return sp.Rel(value, 0, relation, evaluate=False)
+    return sp.Rel(exact_sign(value), 0, relation)
 
 
 def _always(condition: Boolean, domain: Domain) -> bool:

@@ -1,0 +1,82 @@
+"""The interior equilibria of the two models: nullclines, the cubic, and the Jacobian there."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from cas import Domain, Step, System, classify, derivative, symbols
+from cas.algebra.rational import coefficient_list, numerator_denominator, solve_linear
+from cas.dynamics.classification import Classification
+from cas.dynamics.system import Pair, exact
+
+from .model import Z0, E, K, P, Zc, domain, q, s, x, y
+
+x_star, y_star, x1, x_fold = symbols(r"x_* y_* x_1^* \tilde{x}_+")
+
+viable = s - q * E > 0
+"""The predators can outgrow the harvest."""
+
+
+@dataclass(frozen=True)
+class Interior:
+    """The field for x > P, on the parameter domain with s - qE > 0."""
+
+    field: Pair
+
+    @cached_property
+    def system(self) -> System:
+        return System((x, y), self.field, domain.where(viable))
+
+    @cached_property
+    def prey(self) -> sp.Expr:
+        """The height of the prey nullcline."""
+        return solve_linear(self.field[0], y)
+
+    @cached_property
+    def predator(self) -> sp.Expr:
+        """The height of the predator nullcline."""
+        return solve_linear(self.field[1] / y, y)
+
+    @cached_property
+    def cubic(self) -> sp.Expr:
+        """The predator nullcline less the prey nullcline, cleared of a positive denominator."""
+        numerator, denominator = numerator_denominator(self.predator - self.prey)
+        return domain.where(x > P).sign(denominator) * numerator
+
+    @cached_property
+    def coefficients(self) -> list[sp.Expr]:
+        """The cubic's, the leading one first."""
+        return coefficient_list(self.cubic, x)[::-1]
+
+    def point(self, abscissa: sp.Expr) -> Pair:
+        return abscissa, self.predator.subs(x, abscissa)
+
+    def root(self, abscissa: sp.Symbol) -> sp.And:
+        """Ties the symbol to the abscissa of an interior equilibrium."""
+        return sp.Eq(self.cubic.subs(x, abscissa), 0) & (abscissa > P) & (abscissa < K)
+
+    def slope(self, abscissa: sp.Symbol, order: int = 1) -> sp.Expr:
+        """A derivative of the cubic."""
+        return derivative(self.cubic, *[x] * order).subs(x, abscissa)
+
+    def classified(self, abscissa: sp.Symbol, *conditions: sp.Basic) -> Classification:
+        return classify(self.system.where(self.root(abscissa), *conditions), self.point(abscissa))
+
+
+def fixed(**values: Any) -> Domain:
+    """Round values for some parameters, to keep a witness easy to check by hand."""
+    return Domain(*(sp.Eq(sp.Symbol(name), exact(value)) for name, value in values.items()))
+
+
+def by_trace_and_determinant(step: Step, at: str) -> Classification:
+    """Any equilibrium with a positive determinant, through a matrix with the same eigenvalues."""
+    trace, determinant = symbols("T J")
+    step.define(rf"\operatorname{{tr}} {at}", trace)
+    step.define(rf"\det {at}", determinant)
+    step.domain = Domain.positive(determinant)
+    return classify(System((x, y), (y, trace * y - determinant * x), step.domain), (0, 0))
+
+
+first, second = Interior(Z0.above.field), Interior(Zc.above.field)

@@ -1,0 +1,99 @@
+"""Section 2.2: global stability, Theorems 1 to 3."""
+
+import sympy as sp
+
+from cas import Step, classify
+from cas.algebra.rational import factor
+from cas.dynamics.global_stability import dulac_divergence
+
+from .interior import first, fixed, viable, x_star
+from .model import Z0, E, K, P, b, paper, q, r, s, x, y
+from .s10_models import PREDATOR, PREY
+
+exposed = sp.And(x > P, x <= K, y > 0)
+HYPOTHESIS = "b(b + P) < (b + K)(d - P)"
+
+
+@paper.step("extinction", "Theorem 1: the predators die out")
+def extinction(step: Step) -> None:
+    where = "Theorem 1"
+    step.say(
+        r"""The axes are invariant, so no equilibrium attracts all of $\Omega$. Theorems 1 to 3 are
+        judged for the orbits that begin with $x > P$ and $y > 0$."""
+    )
+    step.assume(s - q * E < 0, exposed)
+    step.unreadable(
+        where,
+        "the place of $P_2$ and $P_3$",
+        r"P_2, P_3 \in \Omega",
+        first.predator < 0,
+        """The stroke of $\\notin$ seems lost, since the same proof says that there is no interior
+        equilibrium. Both points have $y < 0$.""",
+        id="outside",
+    )
+    fall = Z0.above.field[1]
+    step.formula(where, r"\dot y", r"(s - qE)y - \frac{sy^2}{n(x-P)}", fall, id="rate")
+    step.inequality(where, r"\dot y", "< 0", fall, id="falls")
+    step.say(
+        r"""In fact $\dot y < (s - qE) y$, so $y \to 0$. Every limit set then lies in $y = 0$, where
+        $x$ rises to $K$, and $P_1$ is locally stable."""
+    )
+    rises = (Z0.above.at((x, 0))[0] > 0) | sp.Eq(x, K)
+    attracts = (fall < (s - q * E) * y) & rises & classify(Z0.above, (K, 0)).where("sink")
+    step.condition(
+        where, "$P_1$ is globally asymptotically stable", derived=attracts, id="theorem-1"
+    )
+
+
+@paper.step("dulac", "Theorem 2: the Bendixson-Dulac criterion")
+def dulac(step: Step) -> None:
+    where = "Theorem 2"
+    step.assume(viable, exposed)
+    for name, text, side in zip(("g_1", "g_2"), (PREY, PREDATOR), first.field, strict=True):
+        step.formula("Theorem 2, (2.6)", name, text, side)
+    h = step.define("h", r"\frac{(x-P)+d}{xy}")
+    step.show("The multiplier $h$", h)
+    divergence = dulac_divergence(first.system, h)
+    # The coefficient of the double pole at x = -b.
+    alpha = factor(factor(-divergence * y * K * (x + b) ** 2 / r).subs(x, -b))
+    printed = "b(d - K - P) + K(d - P) - b^2"
+    step.formula(where, r"\alpha", printed, alpha, defines=True, rescalable=False, id="alpha")
+    printed = r"""- \left\{ \frac{\alpha r}{yK(x+b)^2} + \frac{aP}{x^2} + \frac{r}{Ky}
+        + \frac{s[(x-P)+d]}{nx(x-P)} \right\}"""
+    label = r"\partial_x (h g_1) + \partial_y (h g_2)"
+    step.formula(where, label, printed, divergence, id="divergence")
+
+    step.condition(
+        where,
+        r"the proof's step $\alpha > 0$",
+        HYPOTHESIS,
+        alpha > 0,
+        logic="if",
+        id="alpha-positive",
+        note=r"""$\alpha > 0$ is $b(b + K) < (b + K)(d - P)$: the hypothesis has $b + P$ for $b +
+        K$.""",
+    )
+    hypothesis = step.notation.read(HYPOTHESIS)
+    step.inequality(
+        where, "the proof's step: the divergence", "< 0", divergence, on=hypothesis, id="negative"
+    )
+    step.say(
+        """A proof that fails leaves the theorem open. But a globally stable equilibrium is not a
+        source, and the hypothesis allows $P_3$ to be one."""
+    )
+    step.domain = first.system.domain
+    step.equilibrium(
+        where,
+        "the theorem itself: $P_3$ is stable",
+        "sink or weak focus",
+        first.classified(x_star),
+        when=HYPOTHESIS,
+        logic="if",
+        witness_on=fixed(K=10, P=0.01, a=1, b=1, d=0.2, q=1, r=1, x_star=0.5),
+        id="theorem-2",
+    )
+    step.assume(exposed)
+    enough = factor(alpha / (b + K)) >= 0
+    if step.domain.where(enough).sign(divergence) == -1:
+        label = "A hypothesis under which the proof and the theorem hold"
+        step.derived(where, label, enough, id="sufficient")

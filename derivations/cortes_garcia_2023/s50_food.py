@@ -1,0 +1,198 @@
+"""Section 3.1: the interior equilibria with alternative food, (3.3) to (3.8) and Lemmas 6 to 8."""
+
+from functools import cache
+
+import sympy as sp
+
+from cas import Domain, Step, derivative, root_counts, symbols
+from cas.algebra.rational import coefficient_list, discriminant, factor, solve_linear
+from cas.claims.claim import Claim
+
+from .interior import by_trace_and_determinant, fixed, second, viable, x1
+from .model import E, K, P, Zc, c, n, paper, q, s, x
+
+plenty = n * P - c < 0
+PRINTED = {
+    r"\tilde{A}": "rs + aKn(s - qE)",
+    r"\tilde{B}": "rs(d - K - P) + aKn(bn - 2nP + c)(s - qE)",
+    r"\tilde{C}": "-K[ab(2nP - P) + aP(c - nP)](s - qE) - rsK(d - P)",
+    r"\tilde{D}": "abP(c - nP)(s - qE)",
+}
+NOTES = {
+    "2": r"""The double root of $\bar Q$ may be negative, or virtual. It is an equilibrium just if
+    $\tilde B + \tilde A x_1^* < -2\tilde A P$.""",
+    "3a": r"""The two further roots are positive, but may both be below $P$. They are equilibria
+    just if $\tilde B + \tilde A x_1^* < -2\tilde A P$.""",
+}
+
+
+def name_coefficients(step: Step) -> None:
+    """Later formulas are read with the true coefficients, so that an error in (3.5) counts once."""
+    for name, value in zip(PRINTED, second.coefficients, strict=True):
+        step.define(name, value)
+
+
+def deflated(root: sp.Symbol) -> sp.Expr:
+    """The quotient of the cubic by x - root."""
+    terms = coefficient_list(factor((second.cubic - second.cubic.subs(x, root)) / (x - root)), x)
+    return sum(term * x**power for power, term in enumerate(terms))
+
+
+@paper.step("food", "The interior equilibria with alternative food")
+def food(step: Step) -> None:
+    line = second.predator
+    printed = r"\frac{nx(s - qE)}{s} - \frac{(s - qE)(nP - c)}{s}"
+    step.formula("(3.3)", "f_3(x)", printed, line, rescalable=False, id="f3")
+    where = "Section 3.1"
+    step.assume(x > 0)
+    label, printed = "the slope of $f_3$", r"\frac{nx(s-qE)}{s}"
+    step.formula(where, label, printed, derivative(line, x), rescalable=False, id="slope")
+    for label, printed, point in (
+        ("y", r"(0, -\frac{(s-qE)(nP-c)}{s})", (0, factor(line.subs(x, 0)))),
+        ("x", r"(\frac{nP-c}{n}, 0)", (solve_linear(line, x), 0)),
+    ):
+        step.formula(where, f"its ${label}$ intercept", printed, point, rescalable=False, id=label)
+    label = "$f_3(x)$ for $x > P$, if $s - qE < 0$: there is no interior equilibrium"
+    step.inequality("Lemma 6", label, "< 0", line, on=[x > P, s - q * E < 0], id="lemma-6-none")
+
+    step.assume(viable)
+    step.say(
+        r"""The cubic is $f_3 - f_2$ times the positive denominator $aKs(x - P)(x + b)$. This is the
+        scale at which $\tilde A$ is as printed, and at which $c = 0$ gives (2.5)."""
+    )
+    for (name, text), value in zip(PRINTED.items(), second.coefficients, strict=True):
+        step.formula("(3.5)", name, text, value, defines=True, rescalable=False, id=name[-2])
+    step.inequality("(3.5)", r"\tilde A", "> 0", second.coefficients[0], id="A-positive")
+    step.say("Every later formula that names these coefficients is read with their true values.")
+    printed = r"\tilde{A}x^3 + \tilde{B}x^2 + \tilde{C}x + \tilde{D}"
+    step.formula("(3.4)", r"\tilde Q(x)", printed, second.cubic, id="Q")
+
+    for end in (P, K):
+        step.show(rf"\tilde Q({end})", factor(second.cubic.subs(x, end)))
+    scarce = step.domain.where(n * P - c > 0)
+    counts = root_counts(second.cubic, x, scarce, P, K)
+    label = "if $nP - c > 0$ there is exactly one interior equilibrium"
+    step.condition("Lemma 6", label, derived=counts.get(1, sp.false), on=scarce, id="lemma-6")
+
+    step.assume(plenty)
+    step.inequality(where, "$f_3(x)$ for $x > 0$, if $nP - c < 0$", "> 0", line, id="height")
+    changes = (second.cubic.subs(x, P) < 0) & (second.cubic.subs(x, K) > 0)
+    step.condition(where, "an interior equilibrium always exists", derived=changes, id="exists")
+
+
+@paper.step("counting", "Lemma 7: how many there are")
+def counting(step: Step) -> None:
+    name_coefficients(step)
+    step.assume(viable, plenty)
+    misplaced = step.condition(
+        "Section 3.1",
+        r"a root $x$ of $\tilde Q$ gives an interior equilibrium",
+        "x > 0",
+        Zc.is_real("above", second.point(x)),
+        on=sp.Eq(second.cubic, 0),
+        id="virtual-roots",
+        note=r"""A root between 0 and $P$ is a virtual equilibrium: it is one of $\tilde X$, but
+        lies where $Y$ holds.""",
+    )
+    step.assume(second.root(x1))
+    quadratic = deflated(x1)
+    printed = r"""\tilde{A}x^2 + (\tilde{B} + \tilde{A}x_1^*)x + \tilde{C}
+        + x_1^*(\tilde{B} + \tilde{A}x_1^*)"""
+    step.formula("(3.6)", r"\bar Q(x)", printed, quadratic, id="quotient")
+    printed = r"\tilde{A}x^2 + (\tilde{B} + \tilde{A}x_1^*)x - \frac{\tilde{D}}{x_1^*}"
+    step.formula("(3.7)", r"\bar Q(x)", printed, quadratic, id="quotient-again")
+    step.inequality("Section 3.1", r"\tilde D", "< 0", second.coefficients[3], id="D-negative")
+    lemma_7(step, misplaced)
+
+
+def lemma_7(step: Step, misplaced: Claim) -> None:
+    """Proofs hold for any cubic with the signs shown above; witnesses come from the model."""
+    where = "Lemma 7"
+    A, B, C, D = general = symbols(" ".join(PRINTED))
+    ties = [sp.Eq(general[k], second.coefficients[k]) for k in (0, 1, 3)]
+    model = step.domain.where(*ties)
+    for name, symbol in zip(PRINTED, general, strict=True):
+        step.define(name, symbol)
+    cubic = A * x**3 + B * x**2 + C * x + D
+    cubic = cubic.subs(C, solve_linear(cubic.subs(x, x1), C))
+    quadratic = factor(cubic / (x - x1))
+    step.domain = Domain(A > 0, D < 0, P > 0, x1 > P, quadratic.subs(x, P) > 0)
+    printed = r"(\tilde{B} + \tilde{A}x_1^*)^2 + \frac{4\tilde{A}\tilde{D}}{x_1^*}"
+    spread = discriminant(quadratic, x)
+    step.formula(where, r"\tilde{\Delta}", printed, spread, defines=True, id="discriminant")
+    step.say(
+        r"""The other interior equilibria are the roots of $\bar Q$ above $P$; none exceeds $K$,
+        where $f_2 < 0 < f_3$. The lemma takes $x_1^*$ to be a simple root, and so does this
+        check."""
+    )
+    step.assume(sp.Ne(quadratic.subs(x, x1), 0))
+    counts = cache(lambda low: root_counts(quadratic, x, step.domain, low))
+    middle = r"\tilde{B} + \tilde{A}x_1^*"
+    cases = {
+        "1": ("is one interior equilibrium", r"\tilde{\Delta} < 0", 1),
+        "2": ("are two interior equilibria", r"\tilde{\Delta} = 0", 2),
+        "3a": ("are three interior equilibria", rf"\tilde{{\Delta}} > 0, {middle} < 0", 3),
+        "3b": ("is one interior equilibrium", rf"\tilde{{\Delta}} > 0, {middle} \geq 0", 1),
+    }
+    # A witness is sought where the root x of the cubic is no equilibrium.
+    root = sp.Eq(second.cubic, 0)
+    places = {
+        "2": (root, sp.Eq(second.slope(x), 0), x < 0, fixed(a=1, q=1, s=1, E=0.5)),
+        "3a": (root, x > 0, x < P, fixed(a=1, q=1, s=1, E=0.5)),
+    }
+    for name, (words, printed, total) in cases.items():
+
+        def derived(interior: sp.Rel, total: int = total) -> sp.Basic:
+            low = solve_linear(interior.lhs - interior.rhs, x)
+            return counts(low).get(total - 1, sp.false)
+
+        step.condition(
+            where,
+            f"case {name}: there {words}",
+            printed,
+            derived,
+            logic="if",
+            uses=[misplaced],
+            witness_on=model.where(*places.get(name, ())),
+            id=f"case-{name}",
+            note=NOTES.get(name, ""),
+        )
+
+
+@paper.step("types", "Their types")
+def types(step: Step) -> None:
+    point = second.classified(x1)
+    step.domain = point.system.domain
+    printed = r"""\frac{br(b+K)}{K(x_1^*+b)^2} - \frac{ad(c-nd)(s-qE)}{s(x_1^*+d-P)^2}
+        - \frac{adn(s-qE)}{s(x_1^*+d-P)} - (s-qE) - \frac{r}{K}"""
+    label = r"\operatorname{tr} D\tilde X(\tilde P_*)"
+    step.formula("(3.8)", label, printed, point.trace, id="trace")
+    step.say(
+        r"""The determinant is a positive multiple of $\tilde Q'(x_1^*) = \bar Q(x_1^*)$. That is
+        negative just if $\bar Q$ has a root on each side of $x_1^*$."""
+    )
+    ratio = step.domain.reduce(point.determinant / second.slope(x1))
+    step.show(r"\det D\tilde X / \tilde Q'(x_1^*)", ratio)
+    between = deflated(x1).subs(x, x1)
+    label = r"the determinant at a lone equilibrium, or at $\tilde P_3$ or $\tilde P_5$"
+    step.inequality(
+        "Section 3.1",
+        label,
+        "> 0",
+        point.determinant,
+        on=between > 0,
+        id="outer",
+        note="A lone equilibrium at a triple root has determinant 0, and is left out.",
+    )
+    label = r"$\tilde P_4$, the middle one of three"
+    step.equilibrium("Lemma 8", label, "saddle", point, on=between < 0, id="lemma-8")
+
+    step.say(
+        r"At $\tilde P_3$ or $\tilde P_5$, write $T$ for the trace and $J > 0$ for the determinant."
+    )
+    at = r"D\tilde{X}(\tilde{P}_i)"
+    outer = by_trace_and_determinant(step, at)
+    step.define(r"\bar{\Delta}", rf"[\operatorname{{tr}} {at}]^2 - 4\det {at}")
+    for shape, side in (("node", ">"), ("focus", "<")):
+        when = rf"\bar{{\Delta}} {side} 0"
+        step.equilibrium("Theorem 7", r"$\tilde P_i$", shape, outer, when, "if", id=shape)
