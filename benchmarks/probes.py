@@ -57,7 +57,7 @@ def diagram(path: str) -> None:
     system = _system(load_model(path, ["C=positive", "S=positive"]))
     C, S = system.parameters
     with _timed():
-        found = two_parameter_diagram(system, {C: (0.3, 0.46), S: (0.0, 0.3)})
+        found = two_parameter_diagram(system, {C: (0.38, 0.455), S: (0.08, 0.24)})
     print(", ".join(sorted({arc.kind for arc in found.arcs})), "curves")
 
 

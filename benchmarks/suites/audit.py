@@ -34,7 +34,7 @@ Hence
 
 def manuscript(size: int) -> tuple[str, int]:
     """LaTeX of about that many bytes, and the number of wrong signs planted in it."""
-    template = _SECTION.replace("@PROSE", _PROSE * 6)
+    template = _SECTION.replace("@PROSE", _PROSE * 3)
     count = size // len(template)
     sections = (
         template.replace("@N", str(n + 1)).replace("@SIGN", "-" if n % _PLANTED_EVERY else "+")
