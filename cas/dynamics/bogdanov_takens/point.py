@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from cas.algebra.calculus import differentiate
+from cas.algebra.calculus import differentiate, size
 from cas.algebra.crosscheck import Values, crosscheck
 from cas.algebra.domain import Domain
 from cas.algebra.numbers import exact_sign
@@ -56,6 +56,14 @@ class DoubleZero:
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
+        """With the shorter of the two diagonal entries standing for both."""
+        a, b, c, d = self.linear_part
+        diagonal = min(a, -d, key=size)
+        return sp.ImmutableMatrix([[diagonal, b], [c, -diagonal]])
+
+    @cached_property
+    def linear_part(self) -> sp.ImmutableMatrix:
+        """The Jacobian, without the assumption that its trace is zero."""
         return sp.ImmutableMatrix.hstack(*map(self.derivative, self.system.variables))
 
     @cached_property
@@ -119,7 +127,8 @@ class DoubleZero:
         """Shortened with the domain's equations and the algebraic numbers' own polynomials."""
         if isinstance(value, sp.MatrixBase):
             return value.applyfunc(self.reduce)
-        value = self.domain.reduce(value)
+        reduced = self.domain.reduce(value)
+        value = min(reduced, value, key=size) if value.free_symbols else reduced
         for root in sorted(value.atoms(RealRoot), key=str):
             value = reduce_modulo(value, root.polynomial(root), root)
         return value
@@ -208,7 +217,7 @@ def double_zero(
 
 
 def _require_double_zero(found: DoubleZero) -> None:
-    velocity, jacobian = found.derivative(), found.jacobian
+    velocity, jacobian = found.derivative(), found.linear_part
     a, b, c, d = jacobian
     names = [*(f"{v}'" for v in found.system.variables), "the trace", "the determinant"]
     for name, value in zip(names, [*velocity, a + d, a * d - b * c], strict=True):

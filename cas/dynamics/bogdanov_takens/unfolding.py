@@ -70,15 +70,21 @@ class Unfolding:
         centre, basis = self.centre, self.centre.basis
         pairs = zip(self.parameters, self.offsets, strict=True)
         moved = centre.coordinates | {p: centre.values.get(p, p) + offset for p, offset in pairs}
-        variables = centre.system.variables
+
+        def along(term: sp.Expr, vectors: list[sp.ImmutableMatrix]) -> sp.Expr:
+            total = sp.S.Zero
+            for axes in product((0, 1), repeat=len(vectors)):
+                slope = differentiate(term, *(centre.system.variables[k] for k in axes))
+                weights = (vector[k] for vector, k in zip(vectors, axes, strict=True))
+                total += slope.xreplace(moved) * sp.Mul(*weights)
+            return factor(total)
+
         a, b = {}, {}
         for i, j in POWERS:
-            column = sp.zeros(2, 1)
-            for axes in product((0, 1), repeat=i + j):
-                weight = sp.Mul(*(basis.q0[k] for k in axes[:i]), *(basis.q1[k] for k in axes[i:]))
-                by = [variables[k] for k in axes]
-                sides = [differentiate(side, *by) for side in centre.system.field]
-                column += weight * sp.Matrix(sides).xreplace(moved)
+            # Term by term, which keeps the denominators of the field apart.
+            vectors = [basis.q0] * i + [basis.q1] * j
+            sides = [sp.Add.make_args(side) for side in centre.system.field]
+            column = sp.Matrix([sum(along(term, vectors) for term in side) for side in sides])
             a[i, j], b[i, j] = basis.p0.dot(column) - int((i, j) == (0, 1)), basis.p1.dot(column)
         self._check_jets(a, b, moved)
         return a, b

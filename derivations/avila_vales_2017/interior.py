@@ -1,0 +1,52 @@
+"""The interior equilibria, on which most of the paper's later sections build."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import sympy as sp
+
+from cas import Domain, symbols
+from cas.algebra.rational import coefficient_list, factor, numerator_denominator, solve_linear
+
+from .model import c, domain, h, p, system, x, y
+
+A, B, C, D = symbols("A B C D")
+general_quartic = x**4 + A * x**3 + B * x**2 + C * x + D
+growth = system.field[0] / x, system.field[1] / y
+"""The rates of growth per head, which vanish at an interior equilibrium."""
+
+height = solve_linear(growth[1], y)
+"""The y of an interior equilibrium, given its x."""
+
+positive = domain.where(x > 0, y > 0, p > 0)
+"""p > 0 follows from the rest. Saying so spares the solver a proof in every claim."""
+
+at_rest = positive.where(*(sp.Eq(factor(rate), 0) for rate in growth))
+
+K1 = (h > c) & (c < 1) & (h < (c + 1) ** 2 / 4)
+K2 = sp.Eq(h, c) & (c < 1)
+K3 = h < c
+"""The hypotheses of Theorems 3 to 5."""
+
+
+@cache
+def coefficients() -> dict[sp.Symbol, sp.Expr]:
+    """A, B, C and D of the monic quartic that the x of an interior equilibrium satisfies."""
+    numerator = numerator_denominator(growth[0].xreplace({y: height}))[0]
+    *terms, lead = coefficient_list(numerator, x)
+    return {name: sp.expand(term / lead) for name, term in zip((A, B, C, D), terms[::-1], strict=True)}
+
+
+def of_the_model(*conditions: sp.Basic) -> Domain:
+    """The A, B, C and D that parameters of the model produce, under these conditions."""
+    return domain.where(*conditions, *(sp.Eq(*pair) for pair in coefficients().items()))
+
+
+def rationals(values: Mapping[sp.Symbol, str]) -> dict[sp.Symbol, sp.Expr]:
+    return {symbol: sp.Rational(text) for symbol, text in values.items()}
+
+
+def pinned(point: Mapping[sp.Symbol, sp.Expr]) -> Domain:
+    """One point. The last equation ties its symbols together, so that a witness lists them all."""
+    together = sp.Eq(sp.Add(*point), sp.Add(*point.values()))
+    return Domain(*map(sp.Eq, point, point.values()), together)
