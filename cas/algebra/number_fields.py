@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import count
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
@@ -185,12 +184,16 @@ class AlgebraicPoint:
 
     def ball(self, quantity: Quantity, bits: int = 1) -> arb:
         """A ball with that many correct bits; exactly 0 if the quantity is zero."""
-        for doublings in count():
-            ball = self.rough(quantity, _FIRST_BITS << (doublings + (bits // 100).bit_length()))
-            if ball.is_zero() or (ball.is_finite() and ball.rel_accuracy_bits() > bits):
-                break
-            if not doublings and not number_sign(ball) and self.conjugates.vanishes(quantity):
-                return arb(0)
+        first = self.rough(quantity, _FIRST_BITS << (bits // 100).bit_length())
+        if first.is_zero() or (not number_sign(first) and self.conjugates.vanishes(quantity)):
+            return arb(0)
+        return first if _holds(first, bits) else self.refined(quantity, bits)
+
+    def refined(self, quantity: Quantity, bits: int) -> arb:
+        """The same for a quantity known not to be zero, which may then use roots as well."""
+        working = _FIRST_BITS << (bits // 100).bit_length()
+        while not _holds(ball := self.rough(quantity, working), bits):
+            working *= 2
         return ball
 
     def sign(self, quantity: Quantity) -> int:
@@ -215,6 +218,10 @@ class AlgebraicPoint:
     def approximate(self, quantity: Quantity, digits: int) -> sp.Expr:
         """The value to that many digits, but exactly if it is 0."""
         return rounded(self.ball(quantity, 4 * digits), digits)
+
+
+def _holds(ball: arb, bits: int) -> bool:
+    return bool(ball.is_finite() and ball.rel_accuracy_bits() > bits)
 
 
 def rounded(ball: arb, digits: int) -> sp.Expr:

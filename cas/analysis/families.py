@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from cas.algebra.calculus import size
 from cas.algebra.conditions import simplify_condition
-from cas.algebra.rational import factor, numerator_denominator
+from cas.algebra.polynomials import Polynomial
+from cas.algebra.rational import factor, solve_linear
 from cas.analysis import roots, wording
 from cas.analysis.pieces import Piece, headline, keep
 from cas.claims.step import Step
-from cas.dynamics.bifurcation_sets import Branch
+from cas.dynamics.branch import Branch, branches, compared
 from cas.dynamics.centres import centre_proof
 from cas.dynamics.classification import FAMILIES, classify
-from cas.dynamics.equilibria import equilibrium_curves, equilibrium_families
+from cas.dynamics.equilibria import equilibrium_curves
 from cas.dynamics.exact_field import ExactField
 from cas.dynamics.system import System
 from cas.notation.printing import to_latex
 
 SECTION = "Equilibria"
+_LONGEST_LINE = 60
+_DEGENERATE = {
+    "stable saddle-node": "a saddle-node whose nodal sector attracts",
+    "unstable saddle-node": "a saddle-node whose nodal sector repels",
+    "flat semi-hyperbolic": "semi-hyperbolic, with no flow to order 7 on the centre manifold",
+    "nilpotent": "nilpotent but not a simple cusp",
+    "degenerate": "a point with zero Jacobian",
+}
 
 
 @dataclass(frozen=True)
@@ -31,7 +41,6 @@ class Named:
 
     number: int
     branch: Branch
-    boundary: bool
     earlier: tuple[Branch, ...]
 
     @property
@@ -42,9 +51,11 @@ class Named:
     def where(self) -> str:
         return f"E{self.number}"
 
-    def piece(self, section: str, topic: str, label: str, function: object) -> Piece:
-        work = partial(function, self)  # type: ignore[arg-type, var-annotated]
-        return Piece(section, f"{self.where}-{topic}", self.where, label, work)
+    def piece(
+        self, section: str, topic: str, label: str, function: Callable[[Named, Step], None]
+    ) -> Piece:
+        key, work = f"{self.where}-{topic}", partial(function, self)
+        return Piece(section, key, self.where, f"{label} of {self.name}", work)
 
 
 def search(system: System) -> Piece:
@@ -52,20 +63,15 @@ def search(system: System) -> Piece:
 
 
 def _search(system: System, step: Step) -> None:
-    branches = [Branch.of(system, family) for family in equilibrium_families(system)]
-    edges = [c.lhs - c.rhs for c in system.domain.conditions if c.is_Relational]
-    edges = [edge for edge in edges if edge.has(*system.variables)]
-    boundary = {branch: any(map(branch.vanishes, edges)) for branch in branches}
-    branches.sort(
-        key=lambda b: (not boundary[b], len(b.equations), -b.point.count(0), b.point[1] != 0)
-    )
-    families = [Named(k + 1, b, boundary[b], tuple(branches[:k])) for k, b in enumerate(branches)]
+    found = branches(system)
+    families = [Named(k + 1, branch, tuple(found[:k])) for k, branch in enumerate(found)]
     keep(step, "families", families)
     count = wording.counted(len(families), "family", "families")
     step.say(
         f"""For generic values of the parameters there {"are" if len(families) > 1 else "is"} {count}
         of isolated equilibria in the domain. A formula holds wherever its denominators are not
-        zero. Points at which the right-hand sides are not defined are left out."""
+        zero, and the conditions are strict: where one fails only just, the equilibrium is on an edge
+        of the domain. Poles of the right-hand sides are left out."""
     )
     curves = [
         curve
@@ -79,14 +85,14 @@ def _search(system: System, step: Step) -> None:
 
 
 def pieces(family: Named) -> Iterator[Piece]:
-    yield family.piece(SECTION, "place", "its coordinates", _place)
+    yield family.piece(SECTION, "place", "the coordinates", _place)
     if family.branch.unknown is not None:
         yield family.piece(SECTION, "signs", "the table of signs", _signs)
         yield family.piece(SECTION, "radicals", "the roots in radicals", _radicals)
     yield family.piece(SECTION, "linear", "the Jacobian", _linear_part)
-    yield family.piece(SECTION, "type", "its types", _types)
+    yield family.piece(SECTION, "type", "the types", _types)
     if family.branch.unknown is None:
-        yield family.piece(SECTION, "degenerate", "its types with a zero eigenvalue", _degenerate)
+        yield family.piece(SECTION, "degenerate", "the non-hyperbolic types", _degenerate)
 
 
 def _signs(family: Named, step: Step) -> None:
@@ -99,17 +105,14 @@ def _radicals(family: Named, step: Step) -> None:
 
 def _existence(branch: Branch) -> Boolean:
     """What the point needs, beyond the conditions on the parameters, to lie in the domain."""
-    system = branch.system
-    given = type(system.domain)(
-        *(c for c in system.domain.conditions if not c.has(*system.variables))
-    )
+    given = branch.parameter_domain
     needed = [c for c in branch.region.conditions if c not in given.conditions]
     return simplify_condition(sp.And(*needed), given)
 
 
 def _place(family: Named, step: Step) -> None:
     branch, where = family.branch, family.where
-    noun = "boundary equilibri" if family.boundary else "equilibri"
+    noun = "boundary equilibri" if branch.on_boundary else "equilibri"
     point = wording.brief(sp.Tuple(*branch.point))
     title = f"{family.name}{' = ' + point if point else ''}"
     if branch.unknown is None:
@@ -119,6 +122,8 @@ def _place(family: Named, step: Step) -> None:
         label = f"the {noun}a {family.name}, one for each root {root} of the polynomial below"
         step.derived(where, label, branch.point, id="point")
         title += f", where {root} is a root of a {roots.polynomial(branch, where, step)}"
+        for symbol, equation in branch.equations[:-1]:
+            step.derived(where, to_latex(symbol), solve_linear(equation, symbol))
     condition = _existence(branch)
     step.derived(where, "it lies in the domain when", condition, id="exists")
     short = wording.brief(condition) if condition.free_symbols else ""
@@ -135,59 +140,52 @@ def _linear_part(family: Named, step: Step) -> None:
     step.derived(where, r"$\det J$", branch.determinant, id="determinant")
 
 
-def _signed(value: sp.Expr, relation: str) -> Boolean:
-    return sp.Rel(value, 0, relation, evaluate=bool(value.is_Rational))
-
-
 def _hyperbolic(branch: Branch) -> dict[str, Boolean]:
     trace, determinant = branch.trace, branch.determinant
-    cases = {"a saddle": _signed(determinant, "<")}
+    positive = compared(determinant, ">")
+    if branch.equations and branch.exists(~positive).truth is False:
+        positive = sp.true
+    cases = {"a saddle": compared(determinant, "<")}
     for stability, side in (("a stable", "<"), ("an unstable", ">")):
         if branch.triangular:
-            one, other = (_signed(branch.jacobian[k], side) for k in (0, 3))
+            one, other = (compared(branch.jacobian[k], side) for k in (0, 3))
             cases[f"{stability} node"] = one & other
         else:
-            cases[f"{stability} node or focus"] = _signed(determinant, ">") & _signed(trace, side)
-    return cases
+            cases[f"{stability} node or focus"] = positive & compared(trace, side)
+    return cases | {"a weak focus or centre": positive if trace == 0 else sp.false}
 
 
 def _types(family: Named, step: Step) -> None:
-    branch, found = family.branch, []
-    cases = _hyperbolic(branch)
-    if branch.trace == 0:
-        cases["a weak focus or centre"] = _signed(branch.determinant, ">")
-    for kind, condition in cases.items():
-        occurs = branch.exists(condition).truth
-        if occurs is False:
+    branch, found = family.branch, {}
+    for kind, condition in _hyperbolic(branch).items():
+        if (occurs := branch.exists(condition).truth) is False:
             continue
         note = "" if occurs else "No such parameters were found, nor ruled out."
         if kind.endswith("centre"):
             kind, note = _centre(branch)
-        condition = simplify_condition(condition, branch.region)
+        found[kind] = condition = simplify_condition(condition, branch.region)
         name = kind.split(maxsplit=1)[1].replace(" ", "-")
-        step.derived(family.where, f"it is {kind} when", condition, id=name, **_note(note))
-        short = wording.brief(condition) if condition.free_symbols else ""
-        found.append((kind, f"{kind} if {short}" if short else kind, condition is sp.true))
-    if any("or focus" in kind for kind, _, _ in found):
+        step.derived(family.where, f"it is {kind} when", condition, id=name, note=note)
+    if branch.unknown is None and any("or focus" in kind for kind in found):
         spread = factor(branch.trace**2 - 4 * branch.determinant)
         label = r"$(\operatorname{tr} J)^2 - 4 \det J$, which is negative at a focus"
-        if branch.unknown is None:
-            step.derived(family.where, label, spread, id="discriminant")
-    if found:
-        verb = (
-            "is always" if found[0][2] else "is" if all(a != b for a, b, _ in found) else "may be"
-        )
-        headline(step, f"{family.name} {verb} {'; '.join(text for _, text, _ in found)}.")
+        step.derived(family.where, label, spread, id="discriminant")
+    _summarise(found, step)
 
 
-def _note(text: str) -> dict[str, str]:
-    return {"note": text} if text else {}
+def _summarise(types: dict[str, Boolean], step: Step) -> None:
+    if always := [kind for kind, condition in types.items() if condition is sp.true]:
+        headline(step, f"It is always {always[0]}.")
+    elif types and sum(map(size, types.values())) <= _LONGEST_LINE:
+        headline(step, f"It is {'; '.join(f'{k} if ${to_latex(c)}$' for k, c in types.items())}.")
+    elif types:
+        headline(step, f"It may be {wording.listing(list(types), 'or')}.")
 
 
 def _centre(branch: Branch) -> tuple[str, str]:
     field = ExactField(branch.system)
 
-    def nonzero(curve: object) -> bool:
+    def nonzero(curve: Polynomial) -> bool:
         return not branch.vanishes(field.ring.expression(curve))
 
     proof = centre_proof(field, branch.point, nonzero)
@@ -197,31 +195,16 @@ def _centre(branch: Branch) -> tuple[str, str]:
 
 
 def _degenerate(family: Named, step: Step) -> None:
-    """The centre manifold decides; of a family with a parameter, only where that is on the edge."""
-    branch = family.branch
-    always = numerator_denominator(branch.determinant)[0] == 0
-    if not (always or (family.boundary and branch.open_factors(branch.determinant))):
+    """On the boundary, or if the determinant is always zero: the centre manifold decides."""
+    branch, found = family.branch, {}
+    always = branch.determinant == 0
+    if not (always or (branch.on_boundary and branch.open_factors(branch.determinant))):
         return
-    kinds = classify(
-        System(branch.system.variables, branch.system.field, branch.region), branch.point
-    )
+    kinds = classify(replace(branch.system, domain=branch.region), branch.point)
     for kind in FAMILIES["non-hyperbolic"][1:]:
-        condition = kinds.where(kind)
-        if branch.exists(condition).truth is False:
-            continue
-        condition = simplify_condition(condition, branch.region)
-        label = f"it is {_DEGENERATE.get(kind, 'a ' + kind)} when"
-        step.derived(family.where, label, condition, id=kind.replace(" ", "-"))
-        if always:
-            short = f" if {wording.brief(condition)}" if wording.brief(condition) else " at times"
-            text = _DEGENERATE.get(kind, f"a {kind}")
-            headline(step, f"{family.name} is {text}{'' if condition is sp.true else short}.")
-
-
-_DEGENERATE = {
-    "stable saddle-node": "a saddle-node whose nodal sector attracts",
-    "unstable saddle-node": "a saddle-node whose nodal sector repels",
-    "flat semi-hyperbolic": "semi-hyperbolic, with no flow on the centre manifold up to order 7,",
-    "nilpotent": "nilpotent, and not a simple cusp,",
-    "degenerate": "a point with zero Jacobian",
-}
+        condition, name = kinds.where(kind), _DEGENERATE.get(kind, f"a {kind}")
+        if branch.exists(condition).truth is not False:
+            found[name] = condition = simplify_condition(condition, branch.region)
+            step.derived(family.where, f"it is {name} when", condition, id=kind.replace(" ", "-"))
+    if always:
+        _summarise(found, step)

@@ -34,14 +34,13 @@ class Outcome:
     piece: Piece
     entries: tuple[Entry, ...]
 
-    def kept(self, name: str) -> Any:
-        """The last value that the piece handed over under this name; None if there is none."""
-        values = [e.items[0] for e in self.entries if isinstance(e, Data) and e.key == name]
-        return values[-1] if values else None
+    def all(self, name: str) -> list[Any]:
+        """The values that the piece handed over under this name."""
+        return [e.items[0] for e in self.entries if isinstance(e, Data) and e.key == name]
 
-    @property
-    def headlines(self) -> list[str]:
-        return [e.items[0] for e in self.entries if isinstance(e, Data) and e.key == "headline"]
+    def kept(self, name: str) -> Any:
+        """The last of them, or None."""
+        return next(reversed(self.all(name)), None)
 
     @property
     def shown(self) -> list[Entry]:
@@ -63,13 +62,38 @@ def headline(step: Step, prose: str) -> None:
     keep(step, "headline", prose)
 
 
+def afterwards(step: Step, piece: Piece) -> None:
+    """Ask for another piece, whose entries will stand at this place in the section."""
+    keep(step, "next", piece)
+
+
 def run_pieces(pieces: Iterable[Piece], runner: Runner) -> list[Outcome]:
     """The outcomes, in the order of the pieces."""
     pieces = list(pieces)
+    if not pieces:
+        return []
     queue = sorted(pieces, key=lambda piece: not piece.slow)
     sections = runner([Script(p.key, p.where, partial(_guarded, p.function)) for p in queue])
     entries = {section.key: section.entries for section in sections}
     return [Outcome(p, tuple(_labelled(e, p) for e in entries[p.key])) for p in pieces]
+
+
+def requested(outcomes: Iterable[Outcome]) -> list[Piece]:
+    return [piece for outcome in outcomes for piece in outcome.all("next")]
+
+
+def spliced(outcomes: Iterable[Outcome], later: Iterable[Outcome]) -> list[Outcome]:
+    """The outcomes, with the entries of the pieces that they asked for put in their places."""
+    done = {outcome.piece.key: outcome.entries for outcome in later}
+
+    def expanded(entry: Entry) -> tuple[Entry, ...]:
+        if isinstance(entry, Data) and entry.key == "next":
+            return done[entry.items[0].key]
+        return (entry,)
+
+    return [
+        Outcome(o.piece, tuple(e for entry in o.entries for e in expanded(entry))) for o in outcomes
+    ]
 
 
 def _guarded(function: Callable[[Step], None], step: Step) -> None:
@@ -84,5 +108,6 @@ def _guarded(function: Callable[[Step], None], step: Step) -> None:
 
 
 def _labelled(entry: Entry, piece: Piece) -> Entry:
-    unfinished = isinstance(entry, Result) and entry.id == f"{piece.key}.unfinished"
-    return replace(entry, label=piece.label) if isinstance(entry, Result) and unfinished else entry
+    if isinstance(entry, Result) and entry.id == f"{piece.key}.unfinished":
+        return replace(entry, label=piece.label)
+    return entry

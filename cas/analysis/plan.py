@@ -10,7 +10,7 @@ import sympy as sp
 
 from cas.algebra.domain import Domain
 from cas.analysis import equations, families, figures, phase_plane, points, sets
-from cas.analysis.pieces import Outcome, Piece, Runner, run_pieces
+from cas.analysis.pieces import Outcome, Piece, Runner, requested, run_pieces, spliced
 from cas.analysis.result import Analysis
 from cas.claims.results import Figure, Prose, Report, Section
 from cas.dynamics.system import System
@@ -53,23 +53,18 @@ def subject_of(model: Model) -> Subject:
 
 
 def analysis_of(subject: Subject, runner: Runner, drawn: bool) -> Analysis:
-    """First what needs only the model, then what needs the equilibria or bifurcation points."""
+    """Three rounds: the equilibria; what needs them; and what needs the bifurcations."""
     system = _relevant(subject.system)
     first = [*equations.pieces(system, subject.written, subject.values)]
-    first += (
-        [families.search(system), *points.pieces(system)]
-        if system.parameters
-        else phase_plane.pieces(system)
-    )
+    first += [families.search(system)] if system.parameters else phase_plane.pieces(system)
     outcomes = run_pieces(first, runner)
-    second = [
-        piece
-        for family in _kept(outcomes, "families") or ()
-        for piece in (*families.pieces(family), *sets.pieces(family))
-    ]
+    named = _kept(outcomes, "families") or ()
+    second = [piece for each in named for piece in (*families.pieces(each), *sets.pieces(each))]
+    outcomes += run_pieces([*second, *points.pieces(system)], runner)
     pictures = list(_figures(system, subject, outcomes)) if drawn else []
-    outcomes += run_pieces([*second, *pictures[:1]], runner)
-    if len(pictures) > 1 and outcomes[-1].undecided and not _has_figure(outcomes[-1]):
+    last = run_pieces([*pictures[:1], *requested(outcomes)], runner)
+    outcomes = [*spliced(outcomes, last), *last[: len(pictures[:1])]]
+    if pictures and last[0].undecided and not _has_figure(last[0]):
         outcomes += run_pieces(pictures[1:], runner)
     outcomes.sort(key=lambda outcome: _ORDER.index(outcome.piece.section))
     return _assembled(replace(subject, system=system), outcomes)
@@ -119,11 +114,11 @@ def _status(system: System, outcomes: Sequence[Outcome]) -> dict[str, str]:
 
 
 def _summary(outcomes: Sequence[Outcome]) -> list[str]:
-    lines = [line for outcome in outcomes for line in outcome.headlines]
+    lines: list[str] = []
+    for line in (line for outcome in outcomes for line in outcome.all("headline")):
+        lines.append(f"{lines.pop()} {line}" if lines and line.startswith("It ") else line)
     for result in (result for outcome in outcomes for result in outcome.undecided):
-        state = "Out of time" if result.out_of_time else "Not settled"
-        family = f" ({result.where})" if result.where[1:].isdigit() else ""
-        lines.append(f"{state}: {result.label}{family}.")
+        lines.append(f"{'Out of time' if result.out_of_time else 'Not settled'}: {result.label}.")
     return list(dict.fromkeys(lines))
 
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 import sympy as sp
 
 from cas.algebra.counting import descartes_table
-from cas.algebra.domain import Domain
 from cas.algebra.radicals.solve import roots_in_radicals
 from cas.algebra.rational import coefficient_list, discriminant
 from cas.algebra.sign_rule import rule_of_signs
 from cas.analysis import wording
 from cas.claims.step import Step
 from cas.claims.table import grid
-from cas.dynamics.bifurcation_sets import Branch
+from cas.dynamics.branch import Branch
 from cas.notation.printing import to_latex
 
 _DEGREES = {2: "quadratic", 3: "cubic", 4: "quartic", 5: "quintic"}
@@ -21,7 +20,7 @@ _MOST_OPEN_SIGNS = 6
 
 def _named(branch: Branch) -> dict[sp.Symbol, sp.Expr]:
     """The coefficients under names of their own, the leading one first."""
-    terms = coefficient_list(branch.equations[0], branch.unknown)
+    terms = coefficient_list(branch.polynomial, branch.unknown)
     taken = {symbol.name[0] for symbol in (*branch.system.variables, *branch.system.parameters)}
     letter = next((letter for letter in "BCAGW" if letter not in taken), "Btilde")
     return {sp.Symbol(f"{letter}_{k}"): term for k, term in reversed(list(enumerate(terms)))}
@@ -30,11 +29,6 @@ def _named(branch: Branch) -> dict[sp.Symbol, sp.Expr]:
 def _abbreviated(branch: Branch) -> sp.Expr:
     terms = [term if term.is_Atom else name for name, term in _named(branch).items()]
     return sp.Add(*(term * branch.unknown**k for k, term in enumerate(reversed(terms))))
-
-
-def _parameters(branch: Branch) -> Domain:
-    system = branch.system
-    return Domain(*(c for c in system.domain.conditions if not c.has(*system.variables)))
 
 
 def polynomial(branch: Branch, where: str, step: Step) -> str:
@@ -52,7 +46,7 @@ def polynomial(branch: Branch, where: str, step: Step) -> str:
 
 def sign_table(branch: Branch, where: str, step: Step) -> None:
     """Exact for a quadratic, and but for zero signs for a cubic; bounds for higher degrees."""
-    (equation,), unknown, domain = branch.equations, branch.unknown, _parameters(branch)
+    equation, unknown, domain = branch.polynomial, branch.unknown, branch.parameter_domain
     columns = {to_latex(name): term for name, term in _named(branch).items()}
     degree = len(columns) - 1
     if equation.free_symbols == {unknown}:
@@ -80,12 +74,12 @@ def radicals(branch: Branch, where: str, step: Step) -> None:
     if len(named) > 5:
         return
     if len(named) == 3:
-        equation, domain = branch.equations[0], _parameters(branch)
+        equation, domain = branch.polynomial, branch.parameter_domain
     else:
-        signs = {name: _parameters(branch).evident_sign(term) for name, term in named.items()}
+        signs = {name: branch.parameter_domain.evident_sign(term) for name, term in named.items()}
         equation = _abbreviated(branch)
         known = [sign * name > 0 for name, sign in signs.items() if sign and equation.has(name)]
-        domain = _parameters(branch).about(equation.free_symbols).where(*known)
+        domain = branch.parameter_domain.about(equation.free_symbols).where(*known)
     leading = sp.Ne(coefficient_list(equation, unknown)[-1], 0)
     shown: set[tuple[sp.Symbol, sp.Expr]] = set()
     for case in roots_in_radicals(equation, unknown, domain.where(leading)).cases:
@@ -101,4 +95,4 @@ def radicals(branch: Branch, where: str, step: Step) -> None:
         values = case.real_roots
         label = f"${to_latex(unknown)}$ in the case of {case.name}"
         value = values[0] if len(values) == 1 else values
-        step.derived(where, label, value, **({"note": f"This holds where {note}."} if note else {}))
+        step.derived(where, label, value, note=f"This holds where {note}." if note else "")

@@ -32,6 +32,9 @@ def is_short(value: sp.Expr) -> bool:
 def digits(value: Any, count: int = 10) -> str:
     """A decimal in LaTeX."""
     mantissa, _, exponent = decimal(sp.S(value), digits=count).partition("e")
+    if not exponent and len(whole := mantissa.lstrip("-")) > count and "." not in whole:
+        exponent = str(len(whole) - 1)
+        mantissa = decimal(sp.Rational(mantissa) / 10 ** int(exponent))
     if not exponent:
         return mantissa
     factor = {"1": "", "-1": "-"}.get(mantissa, rf"{mantissa} \times ")
@@ -65,6 +68,14 @@ def place(point: Iterable[sp.Expr], count: int = 8) -> str:
 def brief(value: Any, otherwise: str = "") -> str:
     """A formula if it fits in a line of the summary."""
     return f"${to_latex(value)}$" if size(value) <= _SHORT else otherwise
+
+
+def together(relations: Sequence[Any]) -> Any:
+    return relations[0] if len(relations) == 1 else sp.Tuple(*relations)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def listing(items: Sequence[str], word: str = "and") -> str:

@@ -100,9 +100,9 @@ def bogdanov_takens_points(field: ExactField) -> Found:
 
 def bautin_points(field: ExactField) -> Found:
     """With two parameters: Hopf points at which l_1 vanishes."""
-    (_, b), (c, _) = field.jacobian
+    P, Q = field.polynomial_field
     trace, positive = field.trace.numerator, [field.determinant]
-    if any(p.is_zero() for p in (b.numerator, c.numerator, field.determinant.numerator)):
+    if any(p.is_zero() for p in (P.derivative(1), Q.derivative(0), bracket(P, Q))):
         return Found((), ())
     quantity = first_quantity_numerator(field)
     # Zero trace and a positive determinant need b c < 0.

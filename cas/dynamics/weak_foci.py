@@ -8,11 +8,13 @@ from typing import Any
 
 from flint import arb
 
-from cas.algebra.number_fields import AlgebraicPoint, coordinate, unit
+from cas.algebra.crosscheck import Values, check_at
+from cas.algebra.number_fields import AlgebraicPoint, rounded, unit
 from cas.algebra.polynomials import Polynomial
 from cas.dynamics.exact_field import ExactField
 from cas.dynamics.lyapunov.arithmetic import Numbers
-from cas.dynamics.lyapunov.balls import enclosed_coefficients
+from cas.dynamics.lyapunov.balls import coefficients_from_taylor
+from cas.dynamics.lyapunov.differences import ROUTE, numerical_quantities
 from cas.dynamics.lyapunov.exact import expand
 from cas.dynamics.lyapunov.jets import companion
 from cas.dynamics.lyapunov.recurrence import focus_quantities
@@ -20,7 +22,8 @@ from cas.dynamics.lyapunov.recurrence import focus_quantities
 
 def _quantity(field: ExactField, order: int, coordinates: Sequence[Any]) -> Any:
     numbers = Numbers(unit(coordinates))
-    turning = companion(numbers, *field.taylor(coordinates, 2 * order + 1))
+    f, g = field.taylor(coordinates, 2 * order + 1)
+    turning = companion(numbers, f, g)
     return focus_quantities(numbers, turning, order, cut=2 * order + 2)[-1]
 
 
@@ -31,16 +34,19 @@ def focus_order(field: ExactField, point: AlgebraicPoint, orders: range) -> int 
 
 def leading_coefficient(field: ExactField, point: AlgebraicPoint, order: int) -> arb:
     """Kuznetsov's l_order at a weak focus of that order, to 60 digits."""
-    bits = 512
-    while point.rough(partial(_quantity, field, order), bits).rel_accuracy_bits() < 400:
-        bits *= 2
-    while True:
-        x, y, *rest = (point.ball(coordinate(i), bits) for i in range(len(field.space.unknowns)))
-        values = dict(zip(field.system.parameters, rest, strict=True))
-        value = enclosed_coefficients(field.system, (x, y), values, order, digits=60)[-1]
-        if value.rel_accuracy_bits() > 200:
-            return value
-        bits *= 2
+
+    def coefficient(coordinates: Sequence[arb]) -> arb:
+        f, g = field.taylor(coordinates, 2 * order + 1)
+        return coefficients_from_taylor(f, g, order)[-1]
+
+    def numeric(_: Values) -> list[Any]:
+        values = field.values(point)
+        at = [values.pop(variable) for variable in field.system.variables]
+        return numerical_quantities(field.system, at, values, order, unit=True)[-1:]
+
+    value = point.refined(coefficient, 240)
+    check_at(ROUTE, [rounded(value, 60)], numeric, {})
+    return value
 
 
 def first_quantity_numerator(field: ExactField) -> Polynomial:
