@@ -49,18 +49,20 @@ def diagnose(tree: sp.Expr, notation: Notation, derived: sp.Expr, domain: Domain
         return "The true value is zero."
     if domain.vanishes(printed).truth:
         return "The true value is not zero."
-    ratio, missing = factor(derived / printed), factor(derived - printed)
     if size(tree) <= _LARGEST_TREE:
         with mpmath.workdps(40):
             edit = _search(tree, notation, derived, domain)
         if edit is not None:
             return edit.sentence.format(old=_quoted(edit.old), new=_quoted(edit.new))
+    ratio, missing = factor(derived / printed), factor(derived - printed)
     if size(ratio) <= min(size(missing), size(derived) - 1, _SHORT):
         return _factor_sentence(ratio)
     if size(missing) <= min(size(derived), _SHORT):
         return f"The term ${to_latex(missing)}$ is missing."
     terms = compare_terms(printed, derived)
     differing = sum(differs for _, differs in terms.printed)
+    if differing == len(terms.printed):
+        return "No single slip explains it: multiplied out, it has no term of the true value."
     return (
         f"No single slip explains it: multiplied out, {differing} of its {len(terms.printed)}"
         " terms are wrong."
@@ -178,6 +180,20 @@ def _edits(screen: _Screen, symbols: list[sp.Symbol]) -> Iterator[_Edit]:
                 )
                 yield _Edit(path, node, new, what + ": {old} should be {new}.")
     yield from _short_denominators(screen, terms, symbols)
+    yield from _misplaced_exponents(screen, nodes)
+
+
+def _misplaced_exponents(
+    screen: _Screen, nodes: list[tuple[Path, sp.Expr, bool]]
+) -> Iterator[_Edit]:
+    """The edits that move an exponent out of its bracket: (m + x^2) for (m + x)^2."""
+    for path, node, _ in nodes:
+        for term in node.args if node.is_Add else ():
+            for power in sp.Mul.make_args(term):
+                if power.is_Pow and power.exp.is_Integer and power.exp > 1:
+                    new = (node - term + term / power * power.base) ** power.exp
+                    if screen.repairs(path, screen.value(new)):
+                        yield _Edit(path, node, new, "A misplaced exponent: {old} should be {new}.")
 
 
 def _short_denominators(

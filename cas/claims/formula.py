@@ -93,11 +93,19 @@ class FormulaClaim(Claim):
             raise Undecided("the printed and the derived result do not have the same shape")
         return list(zip(entries(printed), entries(derived), strict=True))
 
-    def _for_witness(self, pairs: list[tuple[sp.Expr, sp.Expr]], domain: Domain) -> Domain:
+    def _point(
+        self, pairs: list[tuple[sp.Expr, sp.Expr]], wrong: list[int], domain: Domain
+    ) -> tuple[int, Point, bool]:
         if self.witness_on is None:
-            return domain
+            return _telling_point(pairs, wrong, domain)
         part = domain.where(self.witness_on)
-        return part if any(part.vanishes(a - b).truth is False for a, b in pairs) else domain
+        for index in wrong:
+            one, other = pairs[index]
+            for point in islice(part.points(one, other), _SAMPLES):
+                if exact_sign(one, point) * exact_sign(other, point) < 0:
+                    return index, point, True
+        there = [k for k in wrong if part.vanishes(pairs[k][0] - pairs[k][1]).truth is False]
+        return _telling_point(pairs, there or wrong, part if there else domain)
 
     def _differing(
         self, base: Result, pairs: list[tuple[sp.Expr, sp.Expr]], wrong: list[int], domain: Domain
@@ -106,7 +114,7 @@ class FormulaClaim(Claim):
         if ratio is not None:
             _check_equal([(one, ratio * other) for one, other in pairs], domain)
             return replace(base, verdict=Verdict.RESCALED, evidence=Evidence.EXACT, factor=ratio)
-        index, point, opposite = _telling_point(pairs, wrong, self._for_witness(pairs, domain))
+        index, point, opposite = self._point(pairs, wrong, domain)
         one, other = pairs[index]
         trees = entries(self.notation.read(self.printed or "", expand=False))
         tree = trees[index] if self.notation.expand(trees[index]) == one else one

@@ -1,7 +1,7 @@
 import pytest
 import sympy as sp
 
-from cas import InputError, Undecided
+from cas import Domain, InputError, Undecided
 
 a, b, c, x = sp.symbols("a b c x")
 
@@ -123,3 +123,15 @@ def test_a_forgotten_raw_string_is_named(step):
 def test_a_term_missing_from_a_denominator_is_named(step):
     claim = step.formula("(1)", "f", r"1 - \frac{x}{a(x + b)}", 1 - x / (a * (x + b) + c))
     assert claim.judge().diagnosis.startswith("A missing term")
+
+
+def test_a_misplaced_exponent_is_named(step):
+    claim = step.formula("(1)", "f", r"a - \frac{b}{(c + x^2)}", a - b / (c + x) ** 2)
+    assert claim.judge().diagnosis.startswith("A misplaced exponent")
+
+
+def test_a_witness_is_taken_where_the_script_prefers(step):
+    here, nowhere = Domain(sp.Eq(a, 7), sp.Eq(b, 9)), Domain(sp.Eq(a, 1), sp.Eq(b, 0))
+    result = step.formula("(1)", "f", "a + b", a - b, witness_on=here).judge()
+    assert (result.witness.at, result.sign_discrepancy) == ({a: 7, b: 9}, True)
+    assert step.formula("(1)", "g", "a + b", a - b, witness_on=nowhere).judge().witness.at[b] != 0
