@@ -11,6 +11,7 @@ import sympy as sp
 
 from cas.algebra.crosscheck import Check, recorded
 from cas.algebra.domain import Domain
+from cas.algebra.numbers import Point, holds_at_point
 from cas.claims.results import Result, Verdict
 from cas.errors import NotationError, Undecided
 from cas.notation.reader import Notation
@@ -46,6 +47,8 @@ class Claim:
     domain: Domain = field(default_factory=Domain)
     witness_on: Domain | None = None
     """Where to look first for a witness. It has no bearing on the verdict or the diagnosis."""
+    witness_at: Point | None = None
+    """The same for a single point, which is tried with no search and shown whole."""
     uses: tuple[Claim, ...] = ()
     defines: str | None = None
     """The name by which later printed text refers to this result."""
@@ -166,6 +169,14 @@ class Claim:
         except (NotationError, Undecided):
             return ()
         return tuple(dict.fromkeys(name for c in wrong for name in c._origins() or (c.id,)))
+
+    def offered(self, *values: Any) -> Point | None:
+        """`witness_at`, if it lies in the domain and gives these values all that they need."""
+        symbols = {symbol for value in values for symbol in value.free_symbols}
+        point, condition = self.witness_at, self.domain.about(symbols).condition
+        if point is None or not symbols | condition.free_symbols <= point.keys():
+            return None
+        return dict(sorted(point.items(), key=str)) if holds_at_point(condition, point) else None
 
     def bearing_on(self, *values: Any) -> Domain:
         """The part of the domain that concerns these values. Nothing is judged on an empty one."""

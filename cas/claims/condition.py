@@ -108,7 +108,10 @@ class ConditionClaim(Claim):
     def _refuted(
         self, base: Result, printed: Boolean, truth: Boolean, point: Point, domain: Domain
     ) -> Result:
-        if self.witness_on is not None:
+        offered = self.offered(printed, truth)
+        if offered and self._fails(*(holds_at_point(side, offered) for side in (printed, truth))):
+            point = offered
+        elif self.witness_on is not None:
             preferred = self._counterexample(printed, truth, domain.where(self.witness_on))
             point = preferred.witness or point
         point = domain.extended(point, printed, truth)

@@ -96,13 +96,17 @@ class FormulaClaim(Claim):
     def _point(
         self, pairs: list[tuple[sp.Expr, sp.Expr]], wrong: list[int], domain: Domain
     ) -> tuple[int, Point, bool]:
+        for index in wrong:
+            point = self.offered(*pairs[index])
+            if point and _opposite(*pairs[index], point):
+                return index, point, True
         if self.witness_on is None:
             return _telling_point(pairs, wrong, domain)
         part = domain.where(self.witness_on)
         for index in wrong:
             one, other = pairs[index]
             for point in islice(part.points(one, other), _SAMPLES):
-                if exact_sign(one, point) * exact_sign(other, point) < 0:
+                if _opposite(one, other, point):
                     return index, point, True
         there = [k for k in wrong if part.vanishes(pairs[k][0] - pairs[k][1]).truth is False]
         return _telling_point(pairs, there or wrong, part if there else domain)
@@ -154,6 +158,13 @@ def _positive_ratio(
     if not all(domain.vanishes(one - ratio * other).truth for one, other in pairs):
         return None
     return min(ratio, domain.reduce(ratio), key=size)
+
+
+def _opposite(one: sp.Expr, other: sp.Expr, point: Point) -> bool:
+    try:
+        return exact_sign(one, point) * exact_sign(other, point) < 0
+    except ValueError:
+        return False
 
 
 def _telling_point(

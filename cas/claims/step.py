@@ -12,6 +12,7 @@ import sympy as sp
 from cas.algebra.counting import SignTable
 from cas.algebra.crosscheck import Check
 from cas.algebra.domain import Domain
+from cas.algebra.numbers import Point
 from cas.claims.claim import Claim, symbols_of
 from cas.claims.condition import ConditionClaim, Logic
 from cas.claims.decimals import DecimalClaim
@@ -47,6 +48,7 @@ class Options(TypedDict, total=False):
     id: str
     on: Any
     witness_on: Domain
+    witness_at: Point
     uses: Sequence[Claim]
     note: str
     single_source: bool
@@ -267,6 +269,7 @@ class Step:
             notation=self.notation.declare(*symbols_of(fields.get("derived")), *domain.symbols),
             domain=domain,
             witness_on=options.get("witness_on"),
+            witness_at={s: exact(v) for s, v in options.get("witness_at", {}).items()} or None,
             uses=tuple(options.get("uses", ())),
             named=self._named,
             note=" ".join(options.get("note", "").split()) or None,

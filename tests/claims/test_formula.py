@@ -135,3 +135,14 @@ def test_a_witness_is_taken_where_the_script_prefers(step):
     result = step.formula("(1)", "f", "a + b", a - b, witness_on=here).judge()
     assert (result.witness.at, result.sign_discrepancy) == ({a: 7, b: 9}, True)
     assert step.formula("(1)", "g", "a + b", a - b, witness_on=nowhere).judge().witness.at[b] != 0
+
+
+def test_an_offered_point_is_taken_only_if_it_is_a_witness_inside_the_domain(step):
+    def witnesses(point):
+        formula = step.formula("(1)", "f", "a + b", a - b, on=b > 0, witness_at=point)
+        condition = step.condition("(1)", "f > 0", "a + b > 0", a > b, on=b > 0, witness_at=point)
+        return [claim.judge().witness.at for claim in (formula, condition)]
+
+    assert witnesses({a: 7, b: 9, x: 1}) == [{a: 7, b: 9, x: 1}] * 2
+    for useless in ({a: 9, b: 7}, {a: 7, b: -9}, {a: 7}):
+        assert useless not in witnesses(useless)
