@@ -15,6 +15,7 @@ from cas.algebra.roots import enclosure, exact_midpoint, isolate
 _ATTEMPTS = ((None, 400_000), (1, 400_000), (2, 400_000), (3, 400_000), (None, 4_000_000))
 _OPERATORS = {signs: name.replace("==", "=") for name, signs in RELATIONS.items()}
 _MANY_TERMS, _MANY_VARIABLES = 20, 6
+_DENSE_TERMS, _DENSE_DEGREE = 25, 8
 _LAST_RESORT_MILLISECONDS = 30_000
 
 
@@ -24,13 +25,21 @@ def is_large(formula: Formula) -> bool:
     return any(len(p) >= _MANY_TERMS and len(variables(p)) >= _MANY_VARIABLES for p in polynomials)
 
 
+def _is_dense(formula: Formula) -> bool:
+    """Whether it may stall even in two variables, which a quick attempt does not risk."""
+    return any(
+        len(p) >= _DENSE_TERMS and p.total_degree() >= _DENSE_DEGREE and len(variables(p)) > 1
+        for p in (atom.polynomial for atom in atoms(formula))
+    )
+
+
 def solve(formula: Formula, thorough: bool = True) -> dict[int, Any] | bool | None:
     """A point at which the formula holds; False if there is none; None if z3 gave up."""
     if isinstance(formula, bool):
         return {} if formula else False
-    if is_large(formula):
+    if is_large(formula) or (not thorough and _is_dense(formula)):
         # If the short conjuncts alone have no solution, there is none.
-        short = join(True, [part for part in conjuncts(formula) if not is_large(part)])
+        short = join(True, [p for p in conjuncts(formula) if not (is_large(p) or _is_dense(p))])
         if solve(short, thorough=False) is False:
             return False
         if not thorough:
