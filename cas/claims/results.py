@@ -142,6 +142,8 @@ class Report:
     extras: Mapping[str, Any] = field(default_factory=dict)
     abbreviations: Mapping[sp.Expr, sp.Symbol] = field(default_factory=dict)
     """The source's own names for expressions, which the LaTeX report uses within longer ones."""
+    compares: bool = True
+    """Whether there is a source to compare with. If not, verdicts are left unsaid."""
 
     def entries(self) -> Iterator[Entry]:
         return (entry for section in self.sections for entry in section.entries)
