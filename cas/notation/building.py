@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import sympy
@@ -68,18 +68,21 @@ def _check_exponent(exponent: sympy.Expr) -> None:
 
 def substitute(value: Value, replace: Callable[[Value], Value | None]) -> Value:
     """Rebuild from the leaves up, keeping odd roots real and relations unevaluated."""
-    if isinstance(value, sympy.MatrixBase):
-        return sympy.ImmutableMatrix(value).applyfunc(lambda entry: substitute(entry, replace))
-    args = tuple(substitute(arg, replace) for arg in value.args)
-    if args != value.args:
-        if value.is_Pow:
-            value = real_power(*args)
-        elif value.is_Relational:
-            value = value.func(*args, evaluate=False)
-        else:
-            value = value.func(*args)
-    replacement = replace(value)
-    return value if replacement is None else replacement
+
+    @cache
+    def rebuilt(part: Value) -> Value:
+        args = tuple(map(rebuilt, part.args))
+        if args != part.args:
+            if part.is_Pow:
+                part = real_power(*args)
+            elif part.is_Relational:
+                part = part.func(*args, evaluate=False)
+            else:
+                part = part.func(*args)
+        replacement = replace(part)
+        return part if replacement is None else replacement
+
+    return sympy.ImmutableMatrix(value).applyfunc(rebuilt) if is_matrix(value) else rebuilt(value)
 
 
 def is_matrix(value: Value) -> bool:

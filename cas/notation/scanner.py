@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from cas.errors import NotationError
 from cas.notation.limits import MAX_NESTING, exact_number, too_deep
 from cas.notation.names import names_at, symbol_latex
 from cas.notation.syntax import Node
-from cas.notation.tokens import DOUBT, SEPARATORS, Token, key_of
+from cas.notation.tokens import BRACKETS, DOUBT, SEPARATORS, Token, key_of, split_at
 
 FUNCTIONS = {
     name: name
@@ -32,7 +32,6 @@ FUNCTIONS = {
     "Im": "im",
 }
 RELATIONS = {"=": "=", "<": "<", ">": ">", r"\le": "<=", r"\ge": ">=", r"\ne": "!="}
-BRACKETS = {"(": ")", "[": "]", r"\{": r"\}"}
 
 _CONSTANTS = {r"\pi": "pi", r"\infty": "oo", "i": "I", "true": "true", "false": "false"}
 _SIGNS = {
@@ -281,21 +280,12 @@ class Scanner:
 
     def matrix(self, token: Token, depth: int) -> None:
         self.emit("MATRIX", token, token.head == r"\vmatrix")
-        for row in _split_at(token.parts[0], r"\\"):
+        for row in split_at(token.parts[0], {r"\\"}):
             if row:
                 self.emit("_ROW", token)
-                for entry in _split_at(row, "&"):
+                for entry in split_at(row, {"&"}):
                     self.group(token, entry, depth)
         self.emit("_CLOSE", token)
-
-
-def _split_at(tokens: Sequence[Token], head: str) -> Iterator[Sequence[Token]]:
-    start = 0
-    for end, token in enumerate(tokens):
-        if token.head == head:
-            yield tokens[start:end]
-            start = end + 1
-    yield tokens[start:]
 
 
 def _without_punctuation(tokens: Sequence[Token]) -> Sequence[Token]:

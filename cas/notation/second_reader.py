@@ -18,8 +18,8 @@ from cas.errors import NotationError
 from cas.notation.building import build, substitute
 from cas.notation.grammar import parse
 from cas.notation.reader import Notation
-from cas.notation.scanner import BRACKETS, FUNCTIONS, RELATIONS, Vocabulary
-from cas.notation.tokens import SEPARATORS, Token, key_of
+from cas.notation.scanner import FUNCTIONS, RELATIONS, Vocabulary
+from cas.notation.tokens import BRACKETS, SEPARATORS, Token, closing, key_of, split_at
 
 _MASK = "masked"
 _BETWEEN_PIECES = {*RELATIONS, ",", ";", "and", "or", r"\land", r"\lor", r"\neg"}
@@ -38,25 +38,6 @@ def second_reading_agrees(notation: Notation, text: str) -> bool | None:
     return False if False in outcomes else None if None in outcomes else True
 
 
-def _split(tokens: Sequence[Token], heads: set[str]) -> Iterator[Sequence[Token]]:
-    start = level = 0
-    for end, token in enumerate(tokens):
-        level += (token.head in BRACKETS) - (token.head in BRACKETS.values())
-        if level == 0 and token.head in heads:
-            yield tokens[start:end]
-            start = end + 1
-    yield tokens[start:]
-
-
-def _closing(tokens: Sequence[Token], start: int) -> int:
-    level = 0
-    for end in range(start, len(tokens)):
-        level += (tokens[end].head in BRACKETS) - (tokens[end].head in BRACKETS.values())
-        if level == 0:
-            return end
-    return len(tokens)
-
-
 class _Masker:
     """Cuts a formula into scalar pieces whose only names are masks."""
 
@@ -72,7 +53,7 @@ class _Masker:
         self.keep(self.masked(tokens))
 
     def keep(self, masked: Sequence[Token]) -> None:
-        self.pieces += [piece for piece in _split(masked, _BETWEEN_PIECES) if len(piece) > 0]
+        self.pieces += [piece for piece in split_at(masked, _BETWEEN_PIECES) if len(piece) > 0]
 
     def masked(self, tokens: Sequence[Token]) -> list[Token]:
         named: list[Token] = []
@@ -101,7 +82,7 @@ class _Masker:
         if key or head in ("i", "e", r"\pi", r"\infty", r"\top", "T", "t", "true", "false"):
             named.append(self.mask(key or head))
         elif head in (r"\matrix", r"\vmatrix"):
-            for entry in _split(token.parts[0], {"&", r"\\"}):
+            for entry in split_at(token.parts[0], {"&", r"\\"}):
                 self.collect(entry)
             named.append(self.mask(token.key))
         else:
@@ -119,10 +100,10 @@ class _Masker:
                 result.append(token)
                 position += 1
                 continue
-            end = _closing(tokens, position)
+            end = closing(tokens, position)
             inner = self.without_lists(tokens[position + 1 : end])
             extremum = bool(result) and result[-1].head in ("max", "min")
-            if len(list(_split(inner, _BETWEEN_PIECES))) > 1 and not extremum:
+            if len(list(split_at(inner, _BETWEEN_PIECES))) > 1 and not extremum:
                 self.keep(inner)
                 inner = [self.mask(key_of(inner))]
             result += [Token("(", 0), *inner, Token(")", 0)]
@@ -215,8 +196,8 @@ def _shape(tokens: Sequence[Token], operands: list[sympy.Expr]) -> str:
         # A bracket would end the argument of a function that is written without one.
         bare = head in FUNCTIONS or (bare and head != "(")
         if head == "(":
-            end = _closing(tokens, position)
-            inner = ",".join(map(slot, _split(tokens[position + 1 : end], {",", ";"})))
+            end = closing(tokens, position)
+            inner = ",".join(map(slot, split_at(tokens[position + 1 : end], {",", ";"})))
             pieces.append(f"({inner})")
             position = end
         elif _operand(token) is not None:

@@ -11,7 +11,7 @@ True
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -42,6 +42,7 @@ class Token(NamedTuple):
 # Kept because they may stand between two formulas. DOUBT marks braces that seem to group a sum.
 DOUBT = r"\doubt"
 SEPARATORS = frozenset({r"\\", r"\quad", "&", DOUBT})
+BRACKETS = {"(": ")", "[": "]", r"\{": r"\}"}
 
 _ACCENTS = frozenset(alphabet.ACCENTS.values())
 _AFTER_TERM = ("", "+", "-", "=", ")", "}", ",", ".", "&", r"\\", r"\right", "<", ">")
@@ -68,6 +69,27 @@ def label(tokens: Iterable[Token]) -> str:
         or token.key
         for token in tokens
     )
+
+
+def split_at(tokens: Sequence[Token], heads: set[str]) -> Iterator[Sequence[Token]]:
+    """The runs between these tokens, where they stand outside all brackets."""
+    start = level = 0
+    for end, token in enumerate(tokens):
+        level += (token.head in BRACKETS) - (token.head in BRACKETS.values())
+        if level == 0 and token.head in heads:
+            yield tokens[start:end]
+            start = end + 1
+    yield tokens[start:]
+
+
+def closing(tokens: Sequence[Token], start: int) -> int:
+    """The index of the bracket that closes the one at `start`."""
+    level = 0
+    for end in range(start, len(tokens)):
+        level += (tokens[end].head in BRACKETS) - (tokens[end].head in BRACKETS.values())
+        if level == 0:
+            return end
+    return len(tokens)
 
 
 def tokenize(
@@ -335,7 +357,7 @@ def _outermost(group: list[Token]) -> list[Token]:
     for token in group:
         if level == 0 and token.head not in ("_", "^", "'"):
             outside.append(token)
-        level += (token.head in ("(", "[", r"\{")) - (token.head in (")", "]", r"\}"))
+        level += (token.head in BRACKETS) - (token.head in BRACKETS.values())
     return outside
 
 

@@ -1,0 +1,1 @@
+"""Finding and judging the formulas of a LaTeX manuscript."""

@@ -1,0 +1,222 @@
+r"""One piece of mathematics to its statements, and each statement to its sides.
+
+>>> [chain.sides for chain in split_math(r"a &= b + \\ &\quad c \\ &= d, \quad e < f")]
+[('a', 'b + \\\\  \\quad c', 'd'), ('e', 'f')]
+"""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from cas.notation.alphabet import SYNONYMS
+
+_ENVIRONMENT = re.compile(r"\\(begin|end)\{([A-Za-z]+)\*?\}")
+_COLUMNS = re.compile(r"\s*(?:\[[a-z]\]\s*)?\{(?:[^{}]|\{[^{}]*\})*\}")
+_NOT_CONTENT = re.compile(
+    r"\\(?:label|tag|[hv]space|[hv]?phantom|color)\s*\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
+    r"|\\(?:nonumber|notag|displaystyle|textstyle|qedhere|hline|[a-z]*skip)\b"
+    r"|(?<=\\\\)\s*\[\s*-?[0-9.]+\s*[a-z]{2}\s*\]|\\(?:left|right)\s*\.|\\eqno.*"
+    r"|\\q?quad\s*\(\d+(?:\.\d+)*[a-z]?\)(?=\s*(?:$|\\\\))"
+)
+_BIG_BRACE = re.compile(
+    r"\\(?:left|[Bb]igg?l?)\s*(?:\\\{|\\lbrace)(?=[\s{]*\\begin)"
+    r"|(?<=\})\s*\\right\s*(?:\\\}|\\rbrace)"
+)
+_TOKEN = re.compile(
+    r"(?P<words>\\(?:text|mbox|hbox|textrm|textit|textbf|mathrm|intertext)\s*\{(?P<said>[^{}]*)\})"
+    r"|(?P<open>\\begin\{[^{}]*\}|\\\{|[{(\[])|(?P<close>\\end\{[^{}]*\}|\\\}|[})\]])"
+    r"|(?P<row>\\\\)|(?P<gap>&|\\q?quad\b|(?:(?:\\[ ,;:]|~)\s*){2,}"
+    r"|(?:\\[ ;:]|~)(?=\s*(?:\\[a-z]+|[A-Za-z])\s*(?:[_^](?:\{[^{}]*\}|.)\s*)*=))"
+    r"|(?P<stop>,(?!(?<=[0-9],)[0-9])|;|:(?!\s*=)|\.(?![0-9.])(?<!\.\.)|\\colon\b|\\l(?:and|or)\b"
+    r"|\\(?:[Ll]ong)?(?:[Ll]eft)?[Rr]ightarrow\b|\\(?:implies|iff|therefore|wedge|vee|forall)\b)"
+    r"|(?P<sign>\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*(?:\{=\}|=)|\{\s*\}\s*=\s*\{\s*\}"
+    r"|:\s*=|=\s*:|\\not\s*=|[<>]=?|[=≤≥≠≈≡]|\\[A-Za-z]+|\\.)",
+    re.DOTALL,
+)
+_RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx", r"\in", r"\to", r"\sim"}
+_RELATIONS |= {r"\subset", r"\propto", r"\ll", r"\gg", r"\notin", r"\mapsto", r"\subseteq"}
+_OPERATOR = r"[-+*/=<>−]|\\(?:times|cdot|pm|mp|leq?|geq?|neq?|approx|equiv|simeq)\b"
+_SPACE = r"(?:[\s&~]|\\q?quad\b|\\[ ,;:!]|\{\s*\})*"
+_STARTS_OPEN = re.compile(rf"{_SPACE}(?:{_OPERATOR}|:=)")
+_ENDS_OPEN = re.compile(rf"(?<![_^])(?:{_OPERATOR}|=:)$")
+_BLANK = re.compile(rf"(?:[\s&~]|\\q?quad\b|\\[ ,;:!\\]|\{{\s*\}})*")
+_TRAILING = re.compile(r"(?:[\s&~]|\\q?quad\b|\\[ ,;:!\\]|\{\s*\})+$")
+_OPERATOR_WORD = re.compile(
+    r"(?i)\W*(?:.|tr|trace|det|sgn|sign|re|im|exp|ln|log|max|min|d.|jac)\W*"
+)
+
+
+class Chain(NamedTuple):
+    """Sides with the relations between them, at `offsets` in the text.
+
+    `lead` holds the words and punctuation since the last chain, and `doubt` says why the chain
+    may have been cut in the wrong place.
+    """
+
+    sides: tuple[str, ...]
+    relations: tuple[str, ...]
+    offsets: tuple[int, ...]
+    lead: str = ""
+    doubt: str = ""
+
+
+def _blanked(match: re.Match[str]) -> str:
+    return " " * len(match[0])
+
+
+def without_layout(text: str) -> str:
+    """The text, at the same length, less labels and the environments that only arrange rows."""
+    text = _NOT_CONTENT.sub(_blanked, text)
+    characters = list(text)
+    opened: list[re.Match[str]] = []
+    arranged = False
+    for match in _ENVIRONMENT.finditer(text):
+        if match[1] == "begin":
+            opened.append(match)
+        elif opened and _arranges(begin := opened.pop(), text[begin.end() : match.start()], text):
+            takes_columns = begin[2] in ("array", "alignedat", "tabular")
+            columns = _COLUMNS.match(text, begin.end()) if takes_columns else None
+            for start, end in ((begin.start(), (columns or begin).end()), match.span()):
+                characters[start:end] = " " * (end - start)
+            if begin[2] != "split" and "=" in text[begin.end() : match.start()]:
+                characters[match.start()] = ";"
+            arranged = True
+    if arranged:
+        for brace in _BIG_BRACE.finditer(text):
+            characters[brace.start() : brace.end()] = _blanked(brace)
+    return "".join(characters)
+
+
+def _arranges(begin: re.Match[str], body: str, text: str) -> bool:
+    if begin[2] in ("aligned", "split", "gathered", "alignedat", "multlined"):
+        return True
+    piecewise = re.search(
+        r"=\s*(?:\\left\s*\\\{\s*)?$", text[max(begin.start() - 20, 0) : begin.start()]
+    )
+    moving = re.search(r"\\dot\b|'|\\prime|frac", body.partition("=")[0])
+    return "=" in body and (
+        not piecewise or (bool(moving) and "&" not in body.partition("=")[0][:-2])
+    )
+
+
+def _outermost(text: str) -> list[re.Match[str]]:
+    """The tokens outside all brackets. A bracket with no partner encloses nothing."""
+    tokens: list[re.Match[str]] = []
+    opened: list[int] = []
+    for match in _TOKEN.finditer(text):
+        if match.lastgroup == "open":
+            opened.append(len(tokens))
+        elif match.lastgroup == "close":
+            if opened:
+                del tokens[opened.pop() :]
+        else:
+            tokens.append(match)
+    return tokens
+
+
+def _relation(match: re.Match[str]) -> str | None:
+    if match.lastgroup != "sign":
+        return None
+    sign = re.sub(r"\s", "", match[0])
+    if sign == r"\not=":
+        return r"\ne"
+    sign = "=" if sign.startswith((r"\stackrel{", r"\overset{", "{")) else SYNONYMS.get(sign, sign)
+    return sign if sign in _RELATIONS else None
+
+
+def split_math(text: str) -> list[Chain]:
+    """The chains of a formula. A last chain with no sides carries any closing words."""
+    return _Splitter(without_layout(text)).run()
+
+
+class _Splitter:
+    def __init__(self, text: str) -> None:
+        self.text, self.tokens = text, _outermost(text)
+        self.chains: list[Chain] = []
+        self.spans: list[tuple[int, int]] = []
+        self.relations: list[str] = []
+        self.start, self.lead, self.doubt, self.next_doubt = 0, "", "", ""
+
+    def run(self) -> list[Chain]:
+        for index, token in enumerate(self.tokens):
+            kind = token.lastgroup
+            if relation := _relation(token):
+                self.spans.append((self.start, token.start()))
+                self.relations.append(relation)
+                self.start = token.end()
+            elif kind == "stop":
+                self.cut(token, token[0] if len(token[0]) == 1 else " so ")
+            elif kind == "words" and self.is_prose(token):
+                self.cut(token, f" {token['said']} ")
+            elif kind in ("row", "gap") and self.separates(index):
+                self.cut(token, ", ")
+        self.finish(len(self.text))
+        return self.chains + [Chain((), (), (), self.lead)] * bool(self.lead)
+
+    def is_prose(self, token: re.Match[str]) -> bool:
+        said = token["said"]
+        if self.text[: token.start()].rstrip()[-1:] in ("_", "^"):
+            return False
+        return said.strip() in ("", ",", ".", ";") or not _OPERATOR_WORD.fullmatch(said)
+
+    def separates(self, index: int) -> bool:
+        """Whether a line break or a wide space ends the statement."""
+        token = self.tokens[index]
+        before = _trimmed(self.text[self.start : token.start()])
+        if not before or _ENDS_OPEN.search(before[-12:]):
+            return False
+        relation = self.next_relation(index)
+        if opener := _STARTS_OPEN.match(self.text, token.end()):
+            if relation is None or opener[0][-1] not in "-−" or not self.relations:
+                return False
+            # A row that begins with a minus sign and holds a relation may be either.
+            self.doubt = self.next_doubt = "it is not clear where the formula ends"
+            return "&" in self.text[relation.start() - 2 : relation.end() + 2]
+        if relation is None and self.relations:
+            following = self.text[token.end() :][:400]
+            if token.lastgroup == "row" or token[0] == "&":
+                return False
+            if not re.match(
+                rf"{_SPACE}(?:$|\\\\|[,.;]|\\(?:text|mbox|forall)|\([^=]*[,<>=])", following
+            ):
+                self.doubt = "it is not clear where the formula ends"
+        return True
+
+    def next_relation(self, index: int) -> re.Match[str] | None:
+        """The first relation in the rest of this row, before any punctuation."""
+        end = self.tokens[index].end()
+        for token in self.tokens[index + 1 : index + 400]:
+            if _relation(token):
+                return token
+            if token.lastgroup in ("row", "stop") and _trimmed(self.text[end : token.start()]):
+                break
+        return None
+
+    def cut(self, token: re.Match[str], words: str) -> None:
+        self.finish(token.start())
+        self.start = token.end()
+        self.lead += words
+
+    def finish(self, end: int) -> None:
+        spans, relations = [*self.spans, (self.start, end)], self.relations
+        self.spans, self.relations = [], []
+        sides, offsets = [], []
+        for start, stop in spans:
+            blank = _BLANK.match(self.text, start, stop)
+            offsets.append(blank.end() if blank else start)
+            side = _trimmed(self.text[offsets[-1] : stop])
+            sides.append(side if r"\begin" in side else side.replace("&", " "))
+        # An equals sign is often repeated after a line break.
+        for place in range(len(sides) - 2, 0, -1):
+            if not sides[place] and relations[place] == relations[place - 1]:
+                del sides[place], offsets[place], relations[place]
+        if any(sides):
+            chain = Chain(tuple(sides), tuple(relations), tuple(offsets), self.lead, self.doubt)
+            self.chains.append(chain)
+            self.lead, self.doubt, self.next_doubt = "", self.next_doubt, ""
+
+
+def _trimmed(text: str) -> str:
+    head, tail = text[:-200], text[-200:]
+    return (head + _TRAILING.sub("", tail)).strip()

@@ -1,0 +1,90 @@
+"""`cas audit`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from cas.commands.options import Options, report_options
+from cas.errors import InputError
+
+if TYPE_CHECKING:
+    from cas.audit.manuscript import Audit
+    from cas.claims.results import Result
+
+
+@click.command("audit")
+@click.argument("manuscript", type=click.Path(path_type=Path), metavar="MANUSCRIPT.tex")
+@click.option(
+    "--root",
+    type=click.Path(path_type=Path, exists=True, file_okay=False),
+    metavar="DIR",
+    help=r"Follow \input into this folder as well as the manuscript's own.",
+)
+@report_options(timeout=20)
+def command(manuscript: Path, root: Path | None, options: Options) -> int:
+    """Judge the formulas of a LaTeX manuscript against the system that it states.
+
+    The exit status is 1 if a formula is refuted, and otherwise 2 if no planar rational system is
+    found. A comment such as "% cas: hopf at E^*" says what a formula is: see docs/audit.md.
+    """
+    from cas.audit.manuscript import NO_SYSTEM, audit
+    from cas.claims.results import Verdict
+
+    options.prepare(manuscript.stem)
+    done = audit(manuscript, partial(options.run, manuscript.stem), root)
+    click.echo("\n".join(_messages(done, manuscript)))
+    options.write(done.report)
+    if done.report.counts()[Verdict.REFUTED]:
+        return 1
+    if not done.has_system:
+        remedy = r"write the two equations as \dot x = ..., x' = ... or \frac{dx}{dt} = ..."
+        raise InputError(NO_SYSTEM, remedy, str(manuscript))
+    return 0
+
+
+def _messages(done: Audit, manuscript: Path) -> Iterator[str]:
+    from cas.audit.manuscript import NO_SYSTEM, grouped
+    from cas.report.terminal import counts, plain
+
+    def line(file: str | None, number: int | None, text: str) -> str:
+        return plain(f"{manuscript.parent / (file or manuscript.name)}:{number}: ") + plain(text)
+
+    for note in done.warnings:
+        yield line(*note.place, f"warning: {note.text}")
+    for found in done.systems:
+        if found.reason:
+            yield line(*found.statements[0].place, f"note: this system is skipped: {found.reason}")
+    findings = done.report.findings
+    places = {result.id: f"{result.file}:{result.line}" for result in findings}
+    for result in (*findings, *(r for r in done.report.results if not r.is_finding)):
+        if text := _message(result, places):
+            yield line(result.file, result.line, text)
+    if done.omissions:
+        yield "Not checked:"
+    for (reason, remedy), lines in grouped(done.omissions).items():
+        yield plain(f"  lines {lines}") + ": " + plain(reason + (f" [{remedy}]" if remedy else ""))
+    yield f"{manuscript.name}: {counts(done.report)}"
+    yield f"Coverage: {done.coverage}"
+    if not done.has_system:
+        yield f"Not a pass: {NO_SYSTEM}"
+
+
+def _message(result: Result, places: dict[str, str]) -> str:
+    from cas.claims.results import Verdict
+    from cas.notation.printing import to_latex
+
+    if result.follows_from:
+        return f"note: {result.label} inherits the error at {places.get(result.follows_from[0])}"
+    if result.verdict is Verdict.REFUTED:
+        kind = "refuted (sign)" if result.sign_discrepancy else "refuted"
+        return f"{kind}: {result.label}: {result.diagnosis}"
+    if result.verdict is Verdict.RESCALED:
+        return f"warning: {result.label} is ${to_latex(result.factor)}$ times the true one"
+    if result.verdict is Verdict.IMPRECISE:
+        return f"warning: {result.label} is imprecise: {result.diagnosis}"
+    return ""
