@@ -6,9 +6,10 @@ from functools import cache
 import sympy as sp
 
 from cas import Domain, symbols
+from cas.algebra.numbers import Point
 from cas.algebra.rational import factor
 
-from .interior import growth, height, pinned, rationals
+from .interior import at_rest, height, rationals, within
 from .model import a, b, c, delta, eta, h, m, system, x, y
 
 u, v, omega = symbols(r"u v \omega")
@@ -58,17 +59,11 @@ def by_taylor_coefficient(value: sp.Expr) -> sp.Expr:
     return sp.Add(*(name * factor(term) for name, term in terms.items()))
 
 
-def hopf_point(trial: Mapping[sp.Symbol, str]) -> dict[sp.Symbol, sp.Expr]:
+def hopf_point(trial: Mapping[sp.Symbol, str]) -> Point:
     """The parameters and the equilibrium, with the Taylor coefficients and ω there."""
     point = rationals(trial)
     point[y] = height.xreplace(point)
     point |= {name: value.xreplace(point) for name, value in taylor().items()}
     determinant = alpha_10 * beta_01 - alpha_01 * beta_10
+    within(at_rest.where(sp.Eq(alpha_10 + beta_01, 0), determinant > 0), point)
     return point | {omega: sp.sqrt(determinant.xreplace(point))}
-
-
-def only(trial: Mapping[sp.Symbol, str]) -> Domain:
-    """That point alone, or nothing if it is not a Hopf point of the model."""
-    point = hopf_point(trial)
-    hopf = [sp.Eq(value.xreplace(point), 0) for value in (growth[0], alpha_10 + beta_01)]
-    return pinned(point).where(*hopf)

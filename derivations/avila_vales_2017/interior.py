@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from functools import cache
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from cas import Domain, symbols
+from cas import Domain, InputError, symbols
+from cas.algebra.numbers import Point, holds_at_point
 from cas.algebra.rational import coefficient_list, factor, numerator_denominator, solve_linear
 
 from .model import c, domain, h, p, system, x, y
@@ -34,19 +36,23 @@ def coefficients() -> dict[sp.Symbol, sp.Expr]:
     """A, B, C and D of the monic quartic that the x of an interior equilibrium satisfies."""
     numerator = numerator_denominator(growth[0].xreplace({y: height}))[0]
     *terms, lead = coefficient_list(numerator, x)
-    return {name: sp.expand(term / lead) for name, term in zip((A, B, C, D), terms[::-1], strict=True)}
+    return {
+        name: sp.expand(term / lead) for name, term in zip((A, B, C, D), terms[::-1], strict=True)
+    }
 
 
-def of_the_model(*conditions: sp.Basic) -> Domain:
-    """The A, B, C and D that parameters of the model produce, under these conditions."""
-    return domain.where(*conditions, *(sp.Eq(*pair) for pair in coefficients().items()))
-
-
-def rationals(values: Mapping[sp.Symbol, str]) -> dict[sp.Symbol, sp.Expr]:
+def rationals(values: Mapping[sp.Symbol, str]) -> Point:
     return {symbol: sp.Rational(text) for symbol, text in values.items()}
 
 
-def pinned(point: Mapping[sp.Symbol, sp.Expr]) -> Domain:
-    """One point. The last equation ties its symbols together, so that a witness lists them all."""
-    together = sp.Eq(sp.Add(*point), sp.Add(*point.values()))
-    return Domain(*map(sp.Eq, point, point.values()), together)
+def within(region: Domain, point: Point) -> Point:
+    """The point, once it is certain to lie in the region."""
+    if not holds_at_point(region.condition, point):
+        raise InputError(f"{point} is offered as a witness, but lies outside {region}")
+    return point
+
+
+def with_coefficients(region: Boolean, trial: Mapping[sp.Symbol, str]) -> Point:
+    """Parameters of the model in a region, with the A, B, C and D that they produce."""
+    point = within(domain.where(region), rationals(trial))
+    return point | {name: value.xreplace(point) for name, value in coefficients().items()}

@@ -51,7 +51,9 @@ def rescaling(step: Step) -> None:
         step.formula("Section 2", sp.latex(symbol), printed, value, defines=True, rescalable=False)
     printed = r"x(1-x) - \frac{x^2y}{ax^2+bx+1} - \frac{hx}{c+x}"
     step.formula("(3)", r"dx/d\tau", printed, f, rescalable=False)
-    step.formula("(3)", r"dy/d\tau", r"y\left(\delta - \frac{\eta y}{m+x}\right)", g, rescalable=False)
+    step.formula(
+        "(3)", r"dy/d\tau", r"y\left(\delta - \frac{\eta y}{m+x}\right)", g, rescalable=False
+    )
 
 
 @paper.step("bounds", "Theorem 1: solutions stay positive and bounded")
@@ -75,7 +77,7 @@ def bounds(step: Step) -> None:
     step.domain = paper.domain.where(x > 0, y > 0, p > 0, t > 0, x_0 > 0, y_0 > 0, M > 0)
     step.formula(where, "$dx/dt$ at $x = 0$", "0", system.at((0, y))[0])
     step.formula(
-        where,
+        f"{where}, proof",
         "$dy/dt$ at $x = 0$",
         "0",
         system.at((0, y))[1],
@@ -95,7 +97,7 @@ def bounds(step: Step) -> None:
 
     step.assume(x <= M)
     step.inequality(
-        where,
+        f"{where}, proof",
         r"$dy/dt$ for $x \leq M$",
         r"= y\left(\delta - \frac{\eta y}{m + M}\right)",
         g,
@@ -103,7 +105,9 @@ def bounds(step: Step) -> None:
         note=r"The proof needs only $\leq$ in place of $=$.",
     )
     fastest = g.xreplace({x: M})
-    step.condition(where, "$dy/dt$ is at most its value at $x = M$", derived=g <= fastest, id="comparison")
+    step.condition(
+        where, "$dy/dt$ is at most its value at $x = M$", derived=g <= fastest, id="comparison"
+    )
     crowding = -coefficient_list(fastest, y)[2]
     step.formula(where, "C_2", r"\frac{\eta}{m+M}", crowding, defines=True, rescalable=False)
     step.define("y(0)", y_0)

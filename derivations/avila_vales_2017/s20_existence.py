@@ -13,6 +13,10 @@ prey_alone = factor(growth[0].xreplace({y: 0}) * (c + x))
 """The paper's f(x)."""
 
 
+def axis_roots() -> tuple[sp.Expr, ...]:
+    return roots_in_radicals(-prey_alone, x).cases[0].real_roots
+
+
 @paper.step("boundary", "Theorem 2: the equilibria on the axes")
 def boundary(step: Step) -> None:
     step.assume(x > 0)
@@ -28,7 +32,7 @@ def boundary(step: Step) -> None:
     origin, predators = sorted(points, key=lambda point: point[1] != 0)
     step.formula(where, "E", "(0, 0)", origin)
     step.formula(where, "E_y", r"(0, \delta m/\eta)", predators, rescalable=False)
-    low, high = roots_in_radicals(-prey_alone, x).cases[0].real_roots
+    low, high = axis_roots()
     for name, sign, root in (("x^+", "+", high), ("x^-", "-", low)):
         printed = rf"\frac{{1-c {sign} \sqrt{{(c-1)^2 - 4(h-c)}}}}{{2}}"
         step.formula("(7)", name, printed, root, rescalable=False)
@@ -80,6 +84,10 @@ def quartic(step: Step) -> None:
     at_start, at_peak = (factor(prey_alone.xreplace({x: value})) for value in (0, peak))
     rises = (at_start > 0) | (peak > 0) & (at_peak > 0)
     step.show("Since $f$ is concave, that is", rises)
+    for name, root in zip(("x^-", "x^+"), axis_roots(), strict=True):
+        step.define(name, root)
+    printed = r"x^+ \neq x^- \text{ and } x^+ > 0"
+    step.condition(where, "$f > 0$ somewhere on $x > 0$", printed, rises, id="rises")
     printed = r"h > c > 0, c < 1 \text{ and } h < (c + 1)^2/4"
     step.condition(where, "$K_1$: the part with $h > c$", printed, rises & (h > c), id="K1")
     printed = "1 > c = h > 0"

@@ -5,14 +5,18 @@ import sympy as sp
 from cas import Domain, Step, symbols
 from cas.algebra.radicals.cardano import Cardano
 from cas.algebra.radicals.cases import Names, depress
+from cas.algebra.radicals.solve import roots_in_radicals
 from cas.algebra.rational import coefficient_list, solve_linear
 
-from .interior import K2, A, B, C, D, coefficients, general_quartic, of_the_model
-from .model import a, paper, x
+from .interior import K2, A, B, C, D, coefficients, general_quartic, with_coefficients
+from .model import a, b, c, delta, eta, h, m, paper, x
 
-P, Q, z, k, phi = symbols(r"P Q z k \phi")
+P, Q, U, V, z, k, phi = symbols(r"P Q U V z k \phi")
 x_1, x_2, rho, sigma = symbols(r"x_1 x_2 \rho \sigma")
 cubic = sp.expand(general_quartic.xreplace({D: 0}) / x)
+
+TRIAL = {a: "1", b: "11/5", c: "1/2", h: "1/2", m: "4", delta: "1/5", eta: "1"}
+"""Parameters in K2 at which Δ = 0."""
 
 
 def coefficients_of(polynomial: sp.Expr) -> list[sp.Basic]:
@@ -36,7 +40,9 @@ def cardano(step: Step) -> None:
     step.formula(where, "P", r"B - \frac{A^2}{3}", linear, rescalable=False)
     step.formula(where, "Q", r"\frac{2A^3}{27} - \frac{AB}{3} + C", constant, rescalable=False)
     steps = Cardano(P, Q)
-    step.show("With $X = U + V$ and $3UV = -P$, both $U^3$ and $V^3$ are roots of", steps.resolvent(z))
+    step.show(
+        "With $X = U + V$ and $3UV = -P$, both $U^3$ and $V^3$ are roots of", steps.resolvent(z)
+    )
     printed = r"\left(\frac{Q}{2}\right)^2 + \left(\frac{P}{3}\right)^3"
     step.formula(where, r"\Delta", printed, steps.discriminant, defines=True, rescalable=False)
     cases = {case.name: case.shifted(shift) for case in steps.cases(Names())}
@@ -47,15 +53,20 @@ def cardano(step: Step) -> None:
     printed = r"""\sqrt[3]{\frac{-Q}{2} + \sqrt{\Delta}} - \sqrt[3]{\frac{Q}{2} + \sqrt{\Delta}}
         - \frac{A}{3}"""
     step.formula(f"{where}, (10)", "x^*", printed, root, rescalable=False, on=apart)
-    residual = steps.polynomial(root - shift)
-    step.formula(f"{where}, (10)", "the cubic at $x^*$", "0", residual, on=apart)
+    cubes = [sp.expand(cube_root**3) for cube_root in steps.cube_roots(steps.discriminant)]
+    step.formula(where, "(3UV)^3", "-P^3", 27 * cubes[0] * cubes[1], on=apart, rescalable=False)
+    step.say("Real cube roots are unique, so $3UV = -P$, and the root can be substituted exactly.")
+    chosen = [apart, sp.Eq(U**3 + V**3, sum(cubes)), sp.Eq(3 * U * V, -P)]
+    step.formula(
+        f"{where}, (10)", "the cubic at $X = U + V$", "0", steps.polynomial(U + V), on=chosen
+    )
     step.say(r"Call the real root $x_1$, and the other two $\rho \pm i\sigma$.")
     split = [*coefficients_of((x - x_1) * ((x - rho) ** 2 + sigma**2)), sigma > 0]
     product = x_1 * (rho**2 + sigma**2)
     step.formula(where, "-x_1x_2x_3", "C", -product, on=split, id="product")
     step.formula(
-        where,
-        "$x_1$ in the proof",
+        f"{where}, proof",
+        "x_1",
         "-C",
         x_1,
         on=[*split, sp.Ne(x_1, 0)],
@@ -70,7 +81,10 @@ def cardano(step: Step) -> None:
     )
     simple, double = cases["a double root"].real_roots
     touching = [sp.Eq(steps.discriminant, 0), sp.Ne(P, 0)]
-    printed_roots = r"2\sqrt[3]{\frac{-Q}{2}} - \frac{A}{3}", r"-\sqrt[3]{\frac{-Q}{2}} - \frac{A}{3}"
+    printed_roots = (
+        r"2\sqrt[3]{\frac{-Q}{2}} - \frac{A}{3}",
+        r"-\sqrt[3]{\frac{-Q}{2}} - \frac{A}{3}",
+    )
     for name, printed, root in zip(("x_1", "x_2"), printed_roots, (simple, double), strict=True):
         step.formula(f"{where}, (11)", name, printed, root, rescalable=False, on=touching)
     step.derived(
@@ -97,13 +111,17 @@ def cardano(step: Step) -> None:
     agree = sp.Equivalent(first, x_1 > 0) & sp.Equivalent(second, x_2 > 0)
     step.show("So $x_1 > 0$ and $x_2 > 0$ are, in turn,", (first, second))
     step.condition(where, "these agree with the roots themselves", derived=agree, on=repeated)
+    trial = with_coefficients(K2, TRIAL)
+    trial |= zip(
+        (x_1, x_2), roots_in_radicals(cubic.xreplace(trial), x).at().real_roots, strict=True
+    )
     step.condition(
         where,
         r"$E_1$ is positive when $\Delta = 0$",
         r"C > \frac{A^3 - 4AB}{12}",
         first,
         on=repeated,
-        witness_on=of_the_model(K2, sp.Eq(a, 1), sp.Ne(x_1, x_2)),
+        witness_at=trial,
         id="E1-positive",
         note="""It fails for a general cubic and for the model's. The witness is among the model's
         own parameters, with $a = 1$, so that the error in (8) plays no part.""",
@@ -111,7 +129,10 @@ def cardano(step: Step) -> None:
     label = r"$E_2$ is positive when $\Delta = 0$"
     step.condition(where, label, r"C > \frac{AB}{3}", second, on=repeated, id="E2-positive")
 
-    step.say(r"For $\Delta < 0$, put $X = R\cos\theta$ and use $\cos 3\theta = 4\cos^3\theta - 3\cos\theta$.")
+    step.say(
+        r"""For $\Delta < 0$, put $X = R\cos\theta$ and use
+        $\cos 3\theta = 4\cos^3\theta - 3\cos\theta$."""
+    )
     step.assume(steps.discriminant < 0)
     printed = r"2\sqrt{-\frac{P}{3}} \cos\left(\frac{\phi + 2\pi k}{3}\right) - \frac{A}{3}"
     step.formula(where, "x_k", printed, steps.trigonometric(phi, k) + shift, rescalable=False)

@@ -1,16 +1,16 @@
 """Appendix A, and Theorems 4 and 5, which apply it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 
 import sympy as sp
 
 from cas import Domain, Step, symbols
-from cas.algebra.numbers import real_roots
+from cas.algebra.numbers import Point, exact_sign, real_roots
 from cas.algebra.radicals.cases import depress
 from cas.algebra.radicals.ferrari import Ferrari
 from cas.algebra.rational import coefficient_list
 
-from .interior import K1, K3, A, D, coefficients, general_quartic, of_the_model, pinned, rationals
+from .interior import K1, K3, D, coefficients, general_quartic, with_coefficients
 from .model import a, b, c, delta, eta, h, m, paper, x
 
 X, u, P_2, Q_2, r, Delta_1, Delta_2 = symbols(r"X u P_2 Q_2 r \Delta_1 \Delta_2")
@@ -20,7 +20,7 @@ TRIALS = {
     1: {a: "1", b: "29/12", c: "1/2", h: "27/50", m: "8", delta: "11/60", eta: "1"},
     2: {a: "1", b: "0", c: "1/5", h: "6/25", m: "49/15", delta: "3/10", eta: "1"},
 }
-"""Parameters in K1 at which only the first, or only the second, pair of roots is real, and rational."""
+"""Parameters in K1 at which only the first, or only the second, pair of roots is real."""
 
 
 def roots() -> dict[str, sp.Expr]:
@@ -39,21 +39,14 @@ def factored() -> sp.Expr:
     return sp.expand(sp.Mul(*(x - root for root in roots().values())))
 
 
-def at_parameters(values: Mapping[sp.Symbol, sp.Expr]) -> tuple[Ferrari, sp.Expr]:
-    """The model's depressed quartic, and its A."""
-    known = {name: value.xreplace(values) for name, value in coefficients().items()}
-    constant, linear, square, _, _ = depress(general_quartic.xreplace(known), x)[1]
-    return Ferrari(square, linear, constant), known[A]
-
-
-def coordinates_at(trial: Mapping[sp.Symbol, str]) -> Domain:
-    """The parameters, with the A, u, Δ1 and Δ2 that belong to them."""
-    values = rationals(trial)
-    quartic, leading = at_parameters(values)
-    root = real_roots(quartic.resolvent(u), u)[-1]
-    spreads = quartic.discriminants(root)
-    point = values | {A: leading, u: root} | dict(zip((Delta_1, Delta_2), spreads, strict=True))
-    return of_the_model(K1, pinned(point))
+def coordinates(point: Point) -> Iterator[Point]:
+    """Given A, B, C and D, the point with each u > 0 and its Δ1 and Δ2."""
+    constant, linear, square, _, _ = depress(general_quartic.xreplace(point), x)[1]
+    quartic = Ferrari(square, linear, constant)
+    for root in real_roots(quartic.resolvent(u), u):
+        if exact_sign(root) > 0:
+            first, second = quartic.discriminants(root)
+            yield point | {u: root, Delta_1: first, Delta_2: second}
 
 
 @paper.step("ferrari", "Appendix A: Ferrari's method")
@@ -79,7 +72,9 @@ def ferrari(step: Step) -> None:
     printed = r"X^4 + P_2X^2 + 2X^2u + \frac{1}{4}P_2^2 + P_2u + u^2"
     step.formula(where, square, printed, steps.base(X, u) ** 2, id="square")
     step.show("This exceeds $Q(X)$ by", steps.excess(X, u))
-    printed = square + r" - \left[2X^2u - Q_2X + \left(u^2 + P_2u + \frac{1}{4}P_2^2 - r\right)\right]"
+    printed = (
+        square + r" - \left[2X^2u - Q_2X + \left(u^2 + P_2u + \frac{1}{4}P_2^2 - r\right)\right]"
+    )
     step.formula(where, "$Q(X)$ as a difference", printed, quartic)
     last = r"\frac{u}{2} + \frac{P_2}{2} + \frac{P_2^2}{8u} - \frac{r}{2u}"
     printed = rf"{square} - 2u \left[X^2 - \frac{{Q_2}}{{2u}}X + \left({last}\right)\right]"
@@ -88,7 +83,9 @@ def ferrari(step: Step) -> None:
     step.say("The excess is a square exactly where its discriminant in $X$ vanishes.")
     resolvent = steps.resolvent(u)
     solved = sp.Eq(resolvent, 0)
-    step.condition(where, "the excess is a square", rf"\left(\frac{{Q_2}}{{4u}}\right)^2 = {last}", solved)
+    step.condition(
+        where, "the excess is a square", rf"\left(\frac{{Q_2}}{{4u}}\right)^2 = {last}", solved
+    )
     printed = "8u^3 + 8P_2u^2 + 2P_2^2u - 8ru - Q_2^2"
     step.formula(f"{where}, (57)", "the resolvent", printed, resolvent, id="resolvent")
     constant, *_, lead = coefficient_list(resolvent, u)
@@ -107,7 +104,9 @@ def ferrari(step: Step) -> None:
     printed = square + r" - 2u \left(X - \frac{Q_2}{4u}\right)^2"
     step.formula(where, "$Q(X)$ as a difference of squares", printed, quartic)
     for index, (sign, factor) in enumerate(zip("+-", steps.quadratics(X, u), strict=True), 1):
-        printed = rf"X^2 + \frac{{P_2}}{{2}} + u {sign} \sqrt{{2u}} \left(X - \frac{{Q_2}}{{4u}}\right)"
+        printed = (
+            rf"X^2 + \frac{{P_2}}{{2}} + u {sign} \sqrt{{2u}} \left(X - \frac{{Q_2}}{{4u}}\right)"
+        )
         step.formula(where, f"q_{index}(X)", printed, factor, defines=True)
     step.formula(where, "$Q(X)$ in factors", "q_1(X)q_2(X)", quartic)
     for index, (sign, value) in enumerate(zip("-+", steps.discriminants(u), strict=True), 1):
@@ -120,13 +119,17 @@ def ferrari(step: Step) -> None:
         inner = [rf"{lead_sign}\sqrt{{2u}} {sign} \sqrt{{\Delta_{index}}}" for sign in "+-"]
         pair = sp.Matrix([found[f"x_{index}^{sign}"] for sign in "+-"])
         printed = "(" + ", ".join(rf"\frac{{1}}{{2}} \left({text}\right)" for text in inner) + ")"
-        step.formula(where, rf"X_{index}^\pm", printed, pair - sp.ones(2, 1) * shift, rescalable=False)
+        step.formula(
+            where, rf"X_{index}^\pm", printed, pair - sp.ones(2, 1) * shift, rescalable=False
+        )
         printed = printed.replace(r"\right)", r" - \frac{A}{2}\right)")
         step.formula(f"{where}, {label}", rf"x_{index}^\pm", printed, pair, rescalable=False)
     spreads = dict(zip((Delta_1, Delta_2), steps.discriminants(u), strict=True))
     residuals = [steps.polynomial(root - shift).xreplace(spreads) for root in found.values()]
     note = "The text calls them the roots of (57), where it means (56)."
-    step.formula(where, "the quartic at these roots", "(0, 0, 0, 0)", residuals, on=solved, note=note)
+    step.formula(
+        where, "the quartic at these roots", "(0, 0, 0, 0)", residuals, on=solved, note=note
+    )
 
 
 @paper.step("region-K1", "Theorem 4: the roots on $K_1$")
@@ -140,17 +143,23 @@ def first_region(step: Step) -> None:
         \frac{1}{2} \left( \sqrt{2u} - \sqrt{\Delta_2} - \frac{A}{2} \right),
         \frac{1}{2} \left( \sqrt{2u} + \sqrt{\Delta_2} - \frac{A}{2} \right)\right)"""
     label = "(x_1^-, x_1^+, x_2^-, x_2^+)"
-    step.formula(f"{where}, (12)", label, printed, list(found.values()), rescalable=False, id="roots")
+    step.formula(
+        f"{where}, (12)", label, printed, list(found.values()), rescalable=False, id="roots"
+    )
     step.formula(where, "Q_2", "A^3/8 - AB/2 + C", depress(general_quartic, x)[1][1])
     step.say(
         r"""The numbers $A$, $u$, $\Delta_1$ and $\Delta_2$ fix the quartic, so they serve as
         coordinates. Roots are counted with their multiplicity, as the theorem does."""
     )
     quartic = factored()
-    step.condition(where, "item 1: no real root", r"\Delta_1, \Delta_2 < 0", quartic > 0, "if", id="none")
+    step.condition(
+        where, "item 1: no real root", r"\Delta_1, \Delta_2 < 0", quartic > 0, "if", id="none"
+    )
     label = "item 4: each of the four is a root"
     residuals = [quartic.xreplace({x: root}) for root in found.values()]
-    step.formula(where, label, "(0, 0, 0, 0)", residuals, id="four", on=[Delta_1 >= 0, Delta_2 >= 0])
+    step.formula(
+        where, label, "(0, 0, 0, 0)", residuals, id="four", on=[Delta_1 >= 0, Delta_2 >= 0]
+    )
 
     step.say(
         r"""Each printed condition comes from squaring an inequality between $\sqrt{2u}$ and a
@@ -171,7 +180,7 @@ def first_region(step: Step) -> None:
             printed,
             found[name] > 0,
             on=[real >= 0, nonreal < 0],
-            witness_on=coordinates_at(TRIALS[pair]),
+            witness_at=next(coordinates(with_coefficients(K1, TRIALS[pair]))),
             id=f"E{pair}-{'plus' if '+' in name else 'minus'}",
             note="It fails for a general quartic, and the witness is among the model's own.",
         )
@@ -199,8 +208,8 @@ def third_region(step: Step) -> None:
         label = f"item {other}: $x_{own}^- < 0 < x_{own}^+$"
         step.condition(where, label, given, apart, "if", id=f"unique-{own}")
     step.inequality(
-        where,
-        r"$\Delta_2$ in case 2 of the proof",
+        f"{where}, proof",
+        r"$\Delta_2$ in case 2",
         r"\geq 0",
         Delta_2,
         on=Delta_2 < 0,

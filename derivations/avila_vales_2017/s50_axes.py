@@ -3,6 +3,7 @@
 import sympy as sp
 
 from cas import Step, System, centre_manifold, change_variables, classify, symbols
+from cas.algebra.conditions import simplify_condition
 from cas.algebra.rational import factor, solve_linear
 from cas.dynamics.sotomayor import sotomayor
 
@@ -35,26 +36,33 @@ def origin(step: Step) -> None:
     critical = system.subs({h: c})
     printed = r"""-\frac{x^2(acz^2 + ax^3 - ax^2 + bcx + bx^2 - bx + cy + xy + c + x - 1)}
         {(ax^2 + bx + 1)(c + x)}"""
-    step.unreadable(where, "dx/dt", printed, factor(critical.field[0]), GARBLED, id="garbled")
+    step.unreadable(
+        f"{where}, proof", "dx/dt", printed, factor(critical.field[0]), GARBLED, id="garbled"
+    )
     step.define("z", x)
     step.formula(where, "$dx/dt$, with $x$ for $z$", printed, critical.field[0])
     step.formula(where, "dy/dt", r"\delta y - \frac{y^2\eta}{m + x}", critical.field[1])
     slow = change_variables(critical, (x, y), (x, y), 1 / delta).field
     printed = r"""-\frac{x^2y}{\delta(ax^2 + bx + 1)}
-        - \frac{x^2(acz^2 + ax^3 - ax^2 + bcx + bx^2 - bx + c + x - 1)}{\delta(ax^2 + bx + 1)(c + x)}"""
-    step.unreadable(where, "P_2(x, y)", printed, slow[0], GARBLED, id="garbled-again")
+        - \frac{x^2(acz^2 + ax^3 - ax^2 + bcx + bx^2 - bx + c + x - 1)}
+        {\delta(ax^2 + bx + 1)(c + x)}"""
+    step.unreadable(f"{where}, proof", "P_2(x, y)", printed, slow[0], GARBLED, id="garbled-again")
     step.formula(where, "$P_2(x, y)$, with $x$ for $z$", printed, slow[0], rescalable=False)
     step.formula(where, "y + Q_2(x, y)", r"-\frac{\eta y^2}{\delta(m + x)} + y", slow[1])
 
     manifold = centre_manifold(critical, (0, 0))
-    step.say(r"The centre manifold is the $x$-axis. In the time $\delta t$ the flow on it is $\psi$.")
+    step.say(
+        r"The centre manifold is the $x$-axis. In the time $\delta t$ the flow on it is $\psi$."
+    )
     square, cube = (term / manifold.eigenvalue for term in manifold.flow[2:])
     printed = r"-\frac{(c-1)x^2}{c\delta} - \left(1 - \frac{c-1}{c}\right) \frac{x^3}{c\delta}"
     step.formula(where, r"\psi", printed, square * x**2 + cube * x**3)
     step.formula(where, "a_m", r"-(c-1)/c\delta", square)
-    step.formula(where, "$a_m$ for $c = 1$", "-1", cube.xreplace({c: 1}), id="cubic")
+    step.formula(f"{where}, proof", "$a_m$ for $c = 1$", "-1", cube.xreplace({c: 1}), id="cubic")
     step.assume(sp.Eq(h, c))
-    step.equilibrium(where, "$E$ for $h = c$", "saddle-node", point, when=r"c \neq 1", id="saddle-node")
+    step.equilibrium(
+        where, "$E$ for $h = c$", "saddle-node", point, when=r"c \neq 1", id="saddle-node"
+    )
     label = "the parabolic sector is on the {}"
     step.condition(where, label.format("right"), "c < 1", manifold.parabolic_side > 0, id="right")
     step.condition(where, label.format("left"), "c > 1", manifold.parabolic_side < 0, id="left")
@@ -81,15 +89,19 @@ def predators(step: Step) -> None:
     where = "Theorem 7"
     at = (0, height.xreplace({x: 0}))
     point = classify(system, at)
-    printed = r"\begin{pmatrix} 1 - \frac{h}{c} & 0 \\ \frac{\delta^2}{\eta} & -\delta \end{pmatrix}"
+    printed = (
+        r"\begin{pmatrix} 1 - \frac{h}{c} & 0 \\ \frac{\delta^2}{\eta} & -\delta \end{pmatrix}"
+    )
     step.formula(f"{where}, (14)", "J(E_y)", printed, point.jacobian)
     characteristic = lam**2 - point.trace * lam + point.determinant
-    step.formula(where, r"P_{E_y}(\lambda)", r"(1 - h/c - \lambda)(-\delta - \lambda)", characteristic)
+    step.formula(
+        where, r"P_{E_y}(\lambda)", r"(1 - h/c - \lambda)(-\delta - \lambda)", characteristic
+    )
     step.equilibrium(where, "$E_y$", "stable node", point, when="c - h < 0", id="sink")
     step.equilibrium(where, "$E_y$", "saddle", point, when="c - h > 0", id="saddle")
 
     note = "(15) and (16) are right for the minus sign."
-    step.formula(where, "v", r"y + \delta m/\eta", y - at[1], id="shift", note=note)
+    step.formula(f"{where}, proof", "v", r"y + \delta m/\eta", y - at[1], id="shift", note=note)
     moved = change_variables(system, (u, v), (u, v + at[1]))
     printed = r"""u(1 - u) - \frac{u^2 \left(v + \frac{\delta m}{\eta}\right)}{(au^2 + bu + 1)}
         - \frac{hu}{c + u}"""
@@ -115,15 +127,19 @@ def predators(step: Step) -> None:
     step.formula(where, r"P_2(Y_1, \phi)", rf"\frac{{Y_1^2 ({K})}}{{\delta^2 c}}", reduced)
 
     manifold = centre_manifold(system.subs({h: c}), at)
-    step.show("In the original time, $x'$ on the centre manifold begins with", manifold.flow[2] * x**2)
+    step.show(
+        "In the original time, $x'$ on the centre manifold begins with", manifold.flow[2] * x**2
+    )
     step.assume(sp.Eq(h, c))
-    label = "$E_y$ for $h = c$"
-    step.equilibrium(where, label, "saddle-node", point, when=rf"{K} \neq 0", logic="if", id="saddle-node")
+    label = "$E_y$ is a saddle-node: that term is not $0$"
+    step.condition(where, label, rf"{K} \neq 0", sp.Ne(manifold.flow[2], 0), "if", id="saddle-node")
     for side, relation, holds in (
         ("right", ">", manifold.parabolic_side > 0),
         ("left", "<", manifold.parabolic_side < 0),
     ):
-        step.condition(where, f"the parabolic sector is on the {side}", f"{K} {relation} 0", holds, id=side)
+        step.condition(
+            where, f"the parabolic sector is on the {side}", f"{K} {relation} 0", holds, id=side
+        )
 
     flat = {c: solve_linear(manifold.flow[2], c)}
     step.show("That term vanishes where $c$ is", flat[c])
@@ -131,14 +147,19 @@ def predators(step: Step) -> None:
     L = r"b\delta \eta m - \delta^2 m^2 - 2\delta \eta m - \delta \eta - \eta^2"
     cubic = rf"-\frac{{({L}) Y_1^3}}{{\delta^3}}"
     step.formula(where, "P_3", cubic + r" + \frac{Y_1^2 \eta Y_2}{\delta^2}", first)
-    printed = r"""Y_2 + \left( -\frac{\eta^2 Y_1}{\delta^2 m^2} + \frac{\eta}{\delta m} \right) Y_2^2
-        + \left( -\frac{Y_1^2 Y_2 \eta}{\delta^2} \right) + \frac{(b\delta \eta m^3 - \delta^2 m^4
+    printed = r"""Y_2 + \left( -\frac{\eta^2 Y_1}{\delta^2 m^2} + \frac{\eta}{\delta m} \right)
+        Y_2^2 + \left( -\frac{Y_1^2 Y_2 \eta}{\delta^2} \right)
+        + \frac{(b\delta \eta m^3 - \delta^2 m^4
         - 2\delta \eta m^3 - \delta \eta m^2 - \eta^2 m^2) Y_1^3}{m^2 \delta^3}"""
     step.formula(where, "Q_3", printed, second)
     reduced = centre_manifold(backward.subs(flat), (0, 0)).flow[3] * Y_1**3
     step.formula(where, r"P_3(Y_1, \phi)", cubic, reduced)
-    step.show("In the original time, $x'$ then begins with", factor(manifold.flow[3].xreplace(flat)) * x**3)
+    step.show(
+        "In the original time, $x'$ then begins with",
+        factor(manifold.flow[3].xreplace(flat)) * x**3,
+    )
     step.assume(sp.Eq(c, flat[c]))
+    point = classify(system.subs({h: c}).subs(flat), at)
     label = rf"$E_y$ for $h = c$ and ${K} = 0$"
     step.equilibrium(
         where,
@@ -151,7 +172,14 @@ def predators(step: Step) -> None:
         note=r"""The type was read off in the reversed time. With the eigenvalue $-\delta$, $E_y$
         cannot be an unstable node. Here it attracts, so prey that are few die out.""",
     )
-    step.equilibrium(where, label, "non-hyperbolic saddle", point, when=f"{L} > 0", logic="if", id="weak-saddle")
+    attracts = simplify_condition(
+        point.where("non-hyperbolic stable node") & sp.Ne(manifold.flow[3].xreplace(flat), 0),
+        paper.domain,
+    )
+    step.derived(where, "where it is in fact a stable node", attracts, id="attracts")
+    step.equilibrium(
+        where, label, "non-hyperbolic saddle", point, when=f"{L} > 0", logic="if", id="weak-saddle"
+    )
 
 
 @paper.step("prey", "Theorem 8: the prey alone")

@@ -17,7 +17,8 @@ LINEAR = {
     "beta_01": r"-\delta",
 }
 NONLINEAR = {
-    "alpha_20": rf"-1 + \frac{{y^*(ab(x^*)^3 + 3a(x^*)^2 - 1)}}{{{P}^3}} + \frac{{hc}}{{(c + x^*)^3}}",
+    "alpha_20": rf"""-1 + \frac{{y^*(ab(x^*)^3 + 3a(x^*)^2 - 1)}}{{{P}^3}}
+        + \frac{{hc}}{{(c + x^*)^3}}""",
     "alpha_11": rf"-\frac{{x^*(bx^* + 2)}}{{{P}^2}}",
     "alpha_30": rf"""-\frac{{hc}}{{(c + x^*)^4}}
         - \frac{{y^*(a(x^*)^2 - 1)(ab(x^*)^2 + 4ax^* + b)}}{{{P}^4}}""",
@@ -46,12 +47,16 @@ def hopf(step: Step) -> None:
     jacobian = sp.Matrix(2, 2, [values[name] for name in LINEAR])
     trace, determinant = jacobian.trace(), jacobian.det(method="berkowitz")
     critical = sp.Eq(trace, 0)
-    step.condition("(19)", "the trace vanishes", rf"\delta = {LINEAR['alpha_10']}", critical, id="trace")
+    step.condition(
+        "(19)", "the trace vanishes", rf"\delta = {LINEAR['alpha_10']}", critical, id="trace"
+    )
     step.assume(critical)
     step.define(r"\delta^H", delta)
     printed = r"-(\delta^H)^2 + \frac{(\delta^H)^2 x^2}{\eta(ax^2 + bx + 1)}"
     determinant = factor(determinant.xreplace({values["alpha_10"]: delta}))
-    step.formula("(20)", r"$\det J$ where the trace vanishes", printed, determinant, id="determinant")
+    step.formula(
+        "(20)", r"$\det J$ where the trace vanishes", printed, determinant, id="determinant"
+    )
     first, diagonal = sp.symbols("alpha_10 beta_01")
     step.formula(
         "Section 4.1",
@@ -64,9 +69,12 @@ def hopf(step: Step) -> None:
     )
 
     step.domain = at_rest
-    step.unreadable("Section 4.1", "v", "v - v^*", y - sp.Symbol("y__star"), "It defines $v$ by itself.")
+    step.unreadable(
+        "Section 4.1", "v", "v - v^*", y - sp.Symbol("y__star"), "It defines $v$ by itself."
+    )
     moved = change_variables(system, (u, v), (u + x, v + y)).field
-    printed = r"""(u + x^*) (1 - u - x^*) - \frac{(u + x^*)^2 (v + y^*)}{a(u + x^*)^2 + b(u + x^*) + 1}
+    printed = r"""(u + x^*) (1 - u - x^*)
+        - \frac{(u + x^*)^2 (v + y^*)}{a(u + x^*)^2 + b(u + x^*) + 1}
         - \frac{h(u + x^*)}{c + u + x^*}"""
     step.formula("Section 4.1", "du/dt", printed, moved[0])
     printed = r"(v + y^*) \left( \delta - \frac{\eta(v + y^*)}{m + u + x^*} \right)"

@@ -6,11 +6,13 @@ from cas import Observed, Step, derivative
 from cas.dynamics.lyapunov.quantities import lyapunov_quantities
 from cas.notation.printing import to_latex
 
-from .expansion import FIRST, THIRD, by_taylor_coefficient, critical, general_hopf, hopf_point, only, u, v
+from .expansion import FIRST, THIRD, by_taylor_coefficient, critical, general_hopf, hopf_point, u, v
 from .model import delta, paper, system, x, y
 
 
-def along_branch(function: sp.Expr, field: sp.Matrix, state: sp.Matrix, parameter: sp.Symbol) -> sp.Expr:
+def along_branch(
+    function: sp.Expr, field: sp.Matrix, state: sp.Matrix, parameter: sp.Symbol
+) -> sp.Expr:
     """The derivative by a parameter of a function of an equilibrium, which moves with it."""
     jacobian = sp.Matrix.hstack(*(derivative(field, variable) for variable in state))
     drift = -jacobian.adjugate() * derivative(field, parameter) / jacobian.det(method="berkowitz")
@@ -21,9 +23,9 @@ def along_branch(function: sp.Expr, field: sp.Matrix, state: sp.Matrix, paramete
 def transversality(step: Step) -> None:
     step.domain = general_hopf
     step.say(
-        r"""From here the $\alpha_{ij}$ and $\beta_{ij}$ are symbols, with $\alpha_{10} = \delta$ and
-        $\det J = \omega^2$. Each witness is a Hopf point of the model itself. When $\delta$ changes,
-        the equilibrium moves at the velocity $-J^{-1}\partial_\delta(f, g)$."""
+        r"""From here the $\alpha_{ij}$ and $\beta_{ij}$ are symbols, with $\alpha_{10} = \delta$
+        and $\det J = \omega^2$. Each witness is a Hopf point of the model itself. When $\delta$
+        changes, the equilibrium moves at the velocity $-J^{-1}\partial_\delta(f, g)$."""
     )
     change = sp.Symbol("change")
     push = derivative(sp.Matrix(system.field), delta).xreplace({x: x + u, y: y + v})
@@ -36,10 +38,10 @@ def transversality(step: Step) -> None:
         "-1",
         by_taylor_coefficient(slope.xreplace({u: 0, v: 0, change: 0})),
         rescalable=False,
-        witness_on=only(FIRST),
+        witness_at=hopf_point(FIRST),
         id="slope",
         note=r"""The value $-1$ treats $x^*$ and $y^*$ as constants, though (8) and (9) make them
-        depend on $\delta$. For the same reason (19) is an equation for $\delta^H$, not its value.""",
+        depend on $\delta$. Likewise (19) is an equation for $\delta^H$, not its value.""",
     )
     step.observation(
         "Theorem 9",

@@ -7,7 +7,19 @@ from cas.algebra.rational import coefficient_list, factor, solve_linear
 from cas.dynamics.lyapunov.quantities import lyapunov_quantities
 from cas.dynamics.system import Pair
 
-from .expansion import FIRST, SECOND, by_taylor_coefficient, critical, general, general_hopf, omega, only, taylor, u, v
+from .expansion import (
+    FIRST,
+    SECOND,
+    by_taylor_coefficient,
+    critical,
+    general,
+    general_hopf,
+    hopf_point,
+    omega,
+    taylor,
+    u,
+    v,
+)
 from .model import paper
 
 Y_1, Y_2, l, r, mu = symbols(r"Y_1 Y_2 l r \mu")
@@ -53,8 +65,10 @@ def rotation(step: Step) -> tuple[Pair, Pair]:
     step.domain = general_hopf
     step.declare(Y_1, Y_2, omega, *taylor())
     f, g = critical()
-    step.say(r"With $u = Y_2$, the linear part is a rotation only if $u' = \omega Y_1$ to first order.")
-    linear = sum(derivative(f, w).xreplace({u: 0, v: 0}) * w for w in (u, v))
+    step.say(
+        r"With $u = Y_2$, the linear part is a rotation only if $u' = \omega Y_1$ to first order."
+    )
+    linear = sp.Add(*(derivative(f, w).xreplace({u: 0, v: 0}) * w for w in (u, v)))
     old = Y_2, solve_linear(linear.xreplace({u: Y_2}) - omega * Y_1, v)
     printed = r"\omega Y_1 - \frac{\delta}{\alpha_{12}} Y_2"
     reason = r"There is no $\alpha_{12}$ in (21); what follows needs $\alpha_{01}$."
@@ -85,12 +99,14 @@ def rotation(step: Step) -> tuple[Pair, Pair]:
         "(f, g)",
         f"({PRINTED_F}, {PRINTED_G})",
         (true_f, true_g),
-        witness_on=only(FIRST),
+        witness_at=hopf_point(FIRST) | {Y_1: 2, Y_2: sp.Rational(-3, 10)},
         id="nonlinear-terms",
-        note="""The new variables were put into the nonlinear terms $G$ of (22), but $G$ was not then
-        multiplied by the inverse of the change of variables.""",
+        note="""The new variables were put into the nonlinear terms $G$ of (22), but $G$ was not
+        then multiplied by the inverse of the change of variables.""",
     )
-    slips = sp.Matrix([step.notation.read(text) for text in (PRINTED_F, PRINTED_G)]) - sp.Matrix(unmixed)
+    slips = sp.Matrix([step.notation.read(text) for text in (PRINTED_F, PRINTED_G)]) - sp.Matrix(
+        unmixed
+    )
     step.show("The printed $(f, g)$ also has two slips: it exceeds that $G$ by", factor(slips))
 
     return (true_f, true_g), (unmixed[0], unmixed[1])
@@ -114,7 +130,7 @@ def direction(step: Step) -> None:
         PRINTED_L,
         true_l,
         defines=True,
-        witness_on=only(FIRST),
+        witness_at=hopf_point(FIRST),
         note="It is free of the two slips in $f$ and $g$, but not of the missing inverse.",
     )
 
@@ -125,13 +141,14 @@ def direction(step: Step) -> None:
     radial = mu * r + l * r**3
     slope = derivative(radial, r).xreplace({mu: solve_linear(radial / r, mu)})
     step.define("l", l)
+    repelling = hopf_point(SECOND)
     rule = step.condition(
         "Theorem 9",
         "the cycles are stable, given the right $l$",
         "l > 0",
         slope.xreplace({r: 1}) < 0,
         on=sp.Ne(l, 0),
-        witness_on=only(SECOND).where(sp.Eq(l, true_l)),
+        witness_at=repelling | {l: true_l.xreplace(repelling)},
         id="stability",
         note="The two cases are swapped.",
     )
@@ -143,7 +160,7 @@ def direction(step: Step) -> None:
         "if",
         stability=True,
         uses=[coefficient, rule],
-        witness_on=only(SECOND),
+        witness_at=repelling,
         id="as-printed",
         note="The two errors do not cancel: at the witness the cycles repel.",
     )

@@ -34,7 +34,10 @@ def equations(step: Step) -> Claim:
     step.define("x^*", x)
     step.define("y^*", y)
     slope = derivative(system.field[1], y)
-    for label, eigenvalue in (("$y = 0$", slope.xreplace({y: 0})), ("$E_y$", slope.xreplace({y: height}))):
+    for label, eigenvalue in (
+        ("$y = 0$", slope.xreplace({y: 0})),
+        ("$E_y$", slope.xreplace({y: height})),
+    ):
         step.inequality("Section 4.2.1", f"an eigenvalue at {label}", r"\neq 0", factor(eigenvalue))
     trace, determinant = trace_and_determinant()
     on_isocline = sp.Eq(y, height)
@@ -42,7 +45,9 @@ def equations(step: Step) -> Claim:
         + \frac{x^*y^*(bx^*+2)}{(a(x^*)^2+bx^*+1)^2}
         + \frac{\delta(x^*)^2}{\eta(a(x^*)^2+bx^*+1)} \right)"""
     step.formula("(24)", r"\det J(E^*)", printed, determinant, on=on_isocline)
-    printed = r"1 - 2x^* - \frac{x^*y^*(bx^*+2)}{(a(x^*)^2+bx^*+1)^2} - \frac{hc}{(c+x^*)^2} - \delta"
+    printed = (
+        r"1 - 2x^* - \frac{x^*y^*(bx^*+2)}{(a(x^*)^2+bx^*+1)^2} - \frac{hc}{(c+x^*)^2} - \delta"
+    )
     step.formula("(24)", r"\operatorname{tr} J(E^*)", printed, trace, on=on_isocline)
     printed = r"""-1 + \frac{hc}{(c+x)^2} + 2x + \frac{xy(bx+2)}{(ax^2+bx+1)^2}
         + \frac{\delta x^2}{\eta(ax^2+bx+1)}"""
@@ -83,8 +88,8 @@ def linear_case(step: Step) -> None:
     step.condition("Section 4.2.2", "$x_1 > 0$", "b < 0", root > 0)
     here = {a: 1 / eta, x: root}
     y_1 = factor(ordinate().xreplace(here))
-    printed = r"""\frac{b^3c^2\delta - b^3c^2 + b^3ch - 2b^2c^2 - 2b^2c\delta + 2b^2c + 4bc + b\delta
-        - b - 2}{b^4(bc - 1)^2\eta^2}"""
+    printed = r"""\frac{b^3c^2\delta - b^3c^2 + b^3ch - 2b^2c^2 - 2b^2c\delta + 2b^2c + 4bc
+        + b\delta - b - 2}{b^4(bc - 1)^2\eta^2}"""
     step.formula("(29)", "y_1", printed, y_1, rescalable=False)
     step.define(r"\alpha", r"b\delta - b - 2")
     top = r"\alpha b^2c^2 + b(b^2h - 2\alpha)c + \alpha"
@@ -117,7 +122,9 @@ def linear_case(step: Step) -> None:
     step.assume(values[h] > 0, rate > 0)
     step.formula("Theorem 10", RESIDUALS, "(0, 0, 0, 0)", residuals(values), id="theorem")
     inside = (root > 0) & (height.xreplace(values) > 0)
-    step.condition("Theorem 10", "the equilibrium is positive", "b < 0", inside, "if", id="positive")
+    step.condition(
+        "Theorem 10", "the equilibrium is positive", "b < 0", inside, "if", id="positive"
+    )
 
 
 @paper.step("quadratic-case", r"Theorems 11 and 12: the cases $a\eta \neq 1$")
@@ -127,7 +134,9 @@ def quadratic_case(step: Step) -> None:
     step.assume(x > 0, p > 0, sp.Ne(lead, 0))
     monic = sp.Add(*(k / lead * x**n for n, k in enumerate(coefficient_list(quadratic, x))))
     printed = r"x^2 + \frac{b\eta}{a\eta - 1} + \frac{\eta}{a\eta - 1}"
-    step.formula("(34)", "the monic equation", printed, monic, id="monic", note="(35) and (40) are right.")
+    step.formula(
+        "(34)", "the monic equation", printed, monic, id="monic", note="(35) and (40) are right."
+    )
     low, high = roots_in_radicals(quadratic, x).cases[0].real_roots
     root = r"\frac{{1}}{{2(a\eta - 1)}}(-b\eta {} \sqrt{{b^2\eta^2 - 4(a\eta - 1)\eta}})"
     step.formula("(35)", "x_2", root.format("-"), low, rescalable=False, on=lead < 0)
@@ -154,7 +163,9 @@ def quadratic_case(step: Step) -> None:
     for where in ("(38)", "Theorem 11, (39)"):
         step.formula(where, "h", CRITICAL_H, values[h], rescalable=False)
         step.formula(where, r"\delta", CRITICAL_DELTA, values[delta], rescalable=False)
-    step.say(r"The theorems are judged where these are positive, as the model's $h$ and $\delta$ are.")
+    step.say(
+        r"The theorems are judged where these are positive, as the model's $h$ and $\delta$ are."
+    )
     at_root = [sp.Eq(quadratic, 0), *(value > 0 for value in values.values())]
     zeros, checks = "(0, 0, 0, 0)", residuals(values)
     step.formula("Theorem 11", RESIDUALS, zeros, checks, on=[lead < 0, *at_root], id="theorem-11")

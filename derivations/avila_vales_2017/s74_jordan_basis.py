@@ -6,15 +6,21 @@ from cas import Step, change_variables, symbols
 from cas.algebra.calculus import size
 
 from .double_zero import double_zeros, general_unfolding
-from .interior import pinned, rationals
-from .model import a, b, c, delta, h, m, paper, system, x, y
+from .interior import rationals
+from .model import a, b, c, delta, eta, h, m, paper, system, x, y
 
 u, v, lambda_1, lambda_2 = symbols(r"u v \lambda_1 \lambda_2")
 
 # Double zeros of the model with rational coordinates, to serve as witnesses.
-FIRST = {a: "16", b: "-5", c: "2", h: "1/8", m: "4", x: "1/2"}
-SECOND = {a: "25", b: "0", c: "1/20", h: "1/8", m: "1/10", x: "1/5"}
-TRIALS = {"a11": FIRST | {lambda_1: "0"}, "a02": SECOND | {lambda_1: "0"}, "b02": FIRST}
+FIRST = {a: "16", b: "-5", c: "2", h: "1/8", m: "4", delta: "1/20", eta: "1/10"}
+FIRST |= {x: "1/2", y: "9/4"}
+SECOND = {a: "25", b: "0", c: "1/20", h: "1/8", m: "1/10", delta: "1/5", eta: "1/50"}
+SECOND |= {x: "1/5", y: "3"}
+TRIALS = {
+    "a11": FIRST | {lambda_1: "0"},
+    "a02": SECOND | {lambda_1: "0"},
+    "b02": SECOND | {lambda_1: "10"},
+}
 
 PRINTED = {
     ("a", 0, 0): r"\frac{\lambda_1 x_1 (\delta^{BT} - 1)}{(c + x_1) \eta} + y_1 \lambda_2",
@@ -24,7 +30,8 @@ PRINTED = {
         \left[ -\frac{x_1^2 y_1 a \eta^2}{ax_1^2 + bx_1 + 1} + \eta^2 y_1 + 2x_1 \eta \delta^{BT}
         - \frac{x_1(2a\eta x_1 + b\eta)}{(ax_1^2 + bx_1 + 1)^2}
         (x_1 \delta^{BT} (ax_1^2 + bx_1 + 1) + b\eta x_1 y_1 + 2\eta y_1) \right] \right]
-        - 2(\delta^{BT} - 1) \left( -\eta + \frac{(h^{BT} + \lambda_1)\eta c}{(c + x_1)^3} \right)""",
+        - 2(\delta^{BT} - 1)
+        \left( -\eta + \frac{(h^{BT} + \lambda_1)\eta c}{(c + x_1)^3} \right)""",
     ("a", 1, 1): r"""-\frac{2}{\eta} (\delta^{BT} - 1) \left( -\eta^2
         - \frac{\eta(\eta y_1 + 2x_1 \delta^{BT} - x_1)}{(ax_1^2 + bx_1 + 1)}
         + \frac{x_1^2(2a\eta x_1 + b\eta)(2\delta^{BT} - 1)}{2(ax_1^2 + bx_1 + 1)^2} \right)
@@ -54,7 +61,11 @@ PRINTED = {
         [x_1(ax_1^2 + bx_1 + 1)(2\delta^{BT} - 1) + 2b\eta x_1 y_1 + 4\eta y_1]
         + \frac{2a\eta \delta^{BT} x_1^2 y_1}{(ax_1^2 + bx_1 + 1)^2}
         + \frac{2\delta^{BT} (h^{BT} + \lambda_1)\eta c}{(c + x_1)^3}""",
-    ("b", 0, 2): r"""-2\delta^{BT} \left( -\eta + \frac{(h^{BT} + \lambda_1)\eta c}{(c + x_1)^3} \right)
+    (
+        "b",
+        0,
+        2,
+    ): r"""-2\delta^{BT} \left( -\eta + \frac{(h^{BT} + \lambda_1)\eta c}{(c + x_1)^3} \right)
         - \frac{2\delta^{BT}}{\eta(ax_1^2 + bx_1 + 1)}
         \left[ -\frac{x_1(2a\eta x_1 + b\eta)}{(ax_1^2 + bx_1 + 1)^2}
         \left( x_1(ax_1^2 + bx_1 + 1)(\delta^{BT} - 1) + b\eta x_1 y_1 + 2\eta y_1 \right)
@@ -91,12 +102,14 @@ def jordan(step: Step) -> None:
         rf"""\begin{{pmatrix}} {slope} - \frac{{hc}}{{(c + x_1)^2}}
         & -\frac{{(x_1)^2}}{{a(x_1)^2 + bx_1 + 1}} \\
         \frac{{\delta^2}}{{\eta}} & -\delta \end{{pmatrix}}""",
-        perturbed.jacobian().applyfunc(lambda entry: min(entry, step.domain.reduce(entry), key=size)),
+        perturbed.jacobian().applyfunc(
+            lambda entry: min(entry, step.domain.reduce(entry), key=size)
+        ),
         on=delta + lambda_2 > 0,
-        witness_on=pinned(rationals(FIRST)),
+        witness_at=rationals(FIRST | {lambda_1: "0", lambda_2: "1/10"}),
         id="jacobian",
-        note=r"""The second row of (18) holds only at an equilibrium, which $E_1$ is not once $\delta$
-        has moved. The paper uses the matrix only at $\lambda = 0$, where it is right.""",
+        note=r"""The second row of (18) holds only at an equilibrium, which $E_1$ is not once
+        $\delta$ has moved. The paper uses the matrix only at $\lambda = 0$, where it is right.""",
     )
     moved = change_variables(perturbed, (u, v), (u + x, v + y)).field
     prey = r"(u + x_1) (1 - u - x_1) - \frac{(u + x_1)^2 (v + y_1)}{a(u + x_1)^2 + b(u + x_1) + 1}"
@@ -141,12 +154,14 @@ def jordan(step: Step) -> None:
 def jets(step: Step) -> None:
     at_the_point(step)
     step.say(
-        r"""They are the partial derivatives by $Y_1$ and $Y_2$ of $\langle g, w_0 \rangle - Y_2$ and
-        $\langle g, w_1 \rangle$. The paper shortens them with the equilibrium equations and (46), so
-        they are compared modulo those equations."""
+        r"""They are the partial derivatives by $Y_1$ and $Y_2$ of $\langle g, w_0 \rangle - Y_2$
+        and $\langle g, w_1 \rangle$. The paper shortens them with the equilibrium equations and
+        (46), so they are compared modulo those equations."""
     )
     found = dict(zip("ab", general_unfolding().jets, strict=True))
     for (letter, i, j), printed in PRINTED.items():
         key, label = f"{letter}{i}{j}", rf"{letter}_{{{i}{j}}}(\lambda)"
-        trial = pinned(rationals(TRIALS.get(key, FIRST)))
-        step.formula("(48)", label, printed, found[letter][i, j], rescalable=False, witness_on=trial, id=key)
+        trial = rationals(TRIALS.get(key, {}))
+        step.formula(
+            "(48)", label, printed, found[letter][i, j], rescalable=False, witness_at=trial, id=key
+        )

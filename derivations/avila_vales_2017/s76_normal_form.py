@@ -13,7 +13,9 @@ from .double_zero import general_unfolding
 from .model import paper
 
 mu_1, mu_2, A, B, s = symbols(r"\mu_1 \mu_2 A B s")
-zeta_1, zeta_2, eta_1, eta_2, beta_1, beta_2 = symbols(r"\zeta_1 \zeta_2 \eta_1 \eta_2 \beta_1 \beta_2")
+zeta_1, zeta_2, eta_1, eta_2, beta_1, beta_2 = symbols(
+    r"\zeta_1 \zeta_2 \eta_1 \eta_2 \beta_1 \beta_2"
+)
 ZERO = sp.S.Zero
 
 
@@ -52,7 +54,10 @@ def normal_form(step: Step) -> None:
         step.formula(where, "g_{{{}{}}}(0)".format(*power), printed, found[power], rescalable=False)
     for power, printed in {
         (0, 0): r"b_{00}(\lambda)",
-        (1, 0): r"b_{10}(\lambda) + a_{11}(\lambda)b_{00}(\lambda) - b_{11}(\lambda)a_{00}(\lambda)",
+        (
+            1,
+            0,
+        ): r"b_{10}(\lambda) + a_{11}(\lambda)b_{00}(\lambda) - b_{11}(\lambda)a_{00}(\lambda)",
         (0, 1): r"""b_{01}(\lambda) + a_{10}(\lambda) + a_{02}(\lambda)b_{00}(\lambda)
             - (a_{11}(\lambda) + b_{02}(\lambda))a_{00}(\lambda)""",
     }.items():
@@ -73,13 +78,15 @@ def normal_form(step: Step) -> None:
 
     step.say(
         r"""Then change the time by $dt = (1 + \theta v_1)d\tau$, with $\zeta_1 = v_1$ and
-        $\zeta_2 = dv_1/d\tau$. The right-hand side gains the factor $1 + \theta v_1$ twice: once from
-        the time and once from $\zeta_2$."""
+        $\zeta_2 = dv_1/d\tau$. The right-hand side gains the factor $1 + \theta v_1$ twice: once
+        from the time and once from $\zeta_2$."""
     )
     h = named(step, "h")
     theta, found = stages.retimed({**h, (0, 1): ZERO})
     step.formula(where, r"\theta(\lambda)", r"-\frac{h_{02}(\lambda)}{2}", theta, rescalable=False)
-    step.formula("(49)", r"the terms in $\zeta_2$ and $\zeta_2^2$", "(0, 0)", [found[0, 1], found[0, 2]])
+    step.formula(
+        "(49)", r"the terms in $\zeta_2$ and $\zeta_2^2$", "(0, 0)", [found[0, 1], found[0, 2]]
+    )
     step.formula("(50)", r"\mu_1(\lambda)", r"h_{00}(\lambda)", found[0, 0], id="mu1")
     linear = step.formula(
         "(50)",
@@ -87,17 +94,21 @@ def normal_form(step: Step) -> None:
         r"h_{10}(\lambda) - \frac{1}{2}h_{00}(\lambda)h_{02}(\lambda)",
         found[1, 0],
         id="mu2",
-        note=r"""The printed value has the factor $1 + \theta v_1$ only once. It changes $\mu_2$ by a
-        multiple of $\mu_1$, which affects neither (BT.3) nor the curves (54) to second order.""",
+        note=r"""The printed value has the factor $1 + \theta v_1$ only once. That changes $\mu_2$
+        by a multiple of $\mu_1$, which affects neither (BT.3) nor, to second order, (54).""",
     )
 
     def square_term(value: sp.Expr) -> sp.Expr:
         """A(λ), if the time factor has the power that this μ2 implies."""
         power = factor((value - h[1, 0]) / (theta * h[0, 0]))
-        return coefficient_list((1 + theta * zeta_1) ** power * stages.polynomial(h, zeta_1, ZERO), zeta_1)[2]
+        return coefficient_list(
+            (1 + theta * zeta_1) ** power * stages.polynomial(h, zeta_1, ZERO), zeta_1
+        )[2]
 
     printed = r"\frac{1}{2}(h_{20}(\lambda) - h_{10}(\lambda)h_{02}(\lambda))"
-    step.formula("(51)", r"A(\lambda)", printed, square_term, uses=[linear], id="A", note="$A(0)$ is right.")
+    step.formula(
+        "(51)", r"A(\lambda)", printed, square_term, uses=[linear], id="A", note="$A(0)$ is right."
+    )
     step.formula("(51)", r"B(\lambda)", r"h_{11}(\lambda)", found[1, 1], id="B")
     critical = found[2, 0].xreplace({h[0, 0]: ZERO, h[1, 0]: ZERO, h[2, 0]: g[2, 0]})
     critical = critical.xreplace({g[2, 0]: stages.oscillator(a, b)[2, 0]})
@@ -111,15 +122,19 @@ def normal_form(step: Step) -> None:
     jet = dict(zip(POWERS, (mu_1, mu_2, ZERO, 2 * A, B, ZERO), strict=True))
     stretch, rate, found = stages.scaled(jet, s)
     step.assume(sp.Eq(s**2, 1), rate > 0)
-    stretch, found = stretch.xreplace({s**2: 1, s**-2: 1}), {k: step.domain.reduce(v) for k, v in found.items()}
+    stretch, found = (
+        stretch.xreplace({s**2: 1, s**-2: 1}),
+        {k: step.domain.reduce(v) for k, v in found.items()},
+    )
     printed = r"\left| \frac{B(\lambda)}{A(\lambda)} \right|"
     reason = r"The factor $\tau$ is missing. The rest is inverted, like the next entry."
     step.unreadable("(52)", "t", printed, rate * sp.Symbol("tau"), reason, id="time")
     step.formula(
         "(52)",
         r"(\eta_1, \eta_2)",
-        r"""\left(\frac{A(\lambda)}{B^2(\lambda)}\zeta_1, \text{sign} \left( \frac{B(\lambda)}{A(\lambda)}
-        \right) \frac{A^2(\lambda)}{B^3(\lambda)}\zeta_2\right)""",
+        r"""\left(\frac{A(\lambda)}{B^2(\lambda)}\zeta_1,
+        \text{sign} \left( \frac{B(\lambda)}{A(\lambda)} \right)
+        \frac{A^2(\lambda)}{B^3(\lambda)}\zeta_2\right)""",
         (stretch * zeta_1, factor(stretch / rate) * zeta_2),
         rescalable=False,
         id="scaling",
@@ -139,7 +154,7 @@ def normal_form(step: Step) -> None:
     step.formula("(53)", r"\beta_2(\lambda)", printed, found[1, 0], rescalable=False)
 
 
-@paper.step("curves", "Theorem 13 and the bifurcation curves")
+@paper.step("genericity", "Theorem 13 and the bifurcation curves")
 def curves(step: Step) -> None:
     where = "Theorem 13"
     unfolding = general_unfolding()
@@ -173,9 +188,13 @@ def curves(step: Step) -> None:
     step.condition(where, "$H$: a weak focus", r"\beta_1 = 0, \beta_2 < 0", hopf, id="H")
     (V,) = lyapunov_quantities(field.subs({beta_1: 0}).where(beta_2 < 0), tuple(place.values()))
     step.condition(where, "its cycle is stable", "s < 0", V < 0, on=beta_2 < 0, id="stable")
-    step.say("Melnikov's integral round the loop of the Hamiltonian part gives $P$ to leading order.")
+    step.say(
+        "Melnikov's integral round the loop of the Hamiltonian part gives $P$ to leading order."
+    )
     loop = curve_constant("homoclinic") * beta_2**2
     printed = r"\beta_1 = -\frac{6}{25}\beta_2^2 = 0"
     reason = r"With the final $= 0$ and $\beta_2 < 0$, the set would be empty."
     step.unreadable(where, "P", printed, sp.Eq(beta_1, loop), reason, id="P")
-    step.formula(where, r"$\beta_1$ on $P$", r"-\frac{6}{25}\beta_2^2", loop, rescalable=False, id="loop")
+    step.formula(
+        where, r"$\beta_1$ on $P$", r"-\frac{6}{25}\beta_2^2", loop, rescalable=False, id="loop"
+    )

@@ -7,7 +7,8 @@ import sympy as sp
 from cas import Domain, Step
 from cas.algebra.numbers import exact_sign, real_roots
 from cas.algebra.numeric import decimal
-from cas.algebra.rational import coefficient_list, discriminant, factor, reduce_modulo
+from cas.algebra.rational import discriminant
+from cas.claims.claim import Claim
 from cas.claims.decimals import PrintedNumber
 
 from .double_zero import abscissa, example_unfolding
@@ -23,15 +24,17 @@ def number(value: Any) -> sp.Expr:
     return value.value if isinstance(value, PrintedNumber) else value
 
 
-def rounded(value: sp.Expr) -> sp.Float:
-    return sp.Float(decimal(value), 30)
+def rounded(value: sp.Expr, digits: int = 30) -> sp.Float:
+    return sp.Float(decimal(value, digits=digits), digits)
 
 
 @paper.step("example", "Example 1")
 def example_1(step: Step) -> None:
     where = "Example 1"
     step.domain = Domain()
-    step.decimal(where, r"b + 2\sqrt{a}", "0.008427124", b + 2 * sp.sqrt(a), at=example, id="margin")
+    step.decimal(
+        where, r"b + 2\sqrt{a}", "0.008427124", b + 2 * sp.sqrt(a), at=example, id="margin"
+    )
     step.decimal(where, r"a\eta", "0.2", a * eta, at=example)
     unfolding = example_unfolding()
     centre = unfolding.centre
@@ -44,23 +47,33 @@ def example_1(step: Step) -> None:
         return lambda value: height.xreplace(example | {x: at, delta: number(value)})
 
     step.decimal(where, "y_1", "0.3127866314", isocline(centre.point[0]), uses=[rate], id="y")
-    step.decimal(where, "the $y$ of $E_y$", "0.2456119378", isocline(sp.S.Zero), uses=[rate], id="Ey")
+    step.decimal(
+        where, "the $y$ of $E_y$", "0.2456119378", isocline(sp.S.Zero), uses=[rate], id="Ey"
+    )
     printed = r"""\left(x(1-x) - \frac{x^2y}{2x^2 - 2.82x + 1} - 0.1715598183 \frac{x}{0.05 + x},
         y \left( 0.03070149222 - 0.1 \frac{y}{0.8 + x} \right)\right)"""
     as_printed = {h: number(harvest.printed_value), delta: number(rate.printed_value)}
     label = r"the system, at the printed $h^{BT}$ and $\delta^{BT}$"
-    step.formula(f"{where}, (55)", label, printed, system.subs(example | as_printed).field, id="system")
+    step.formula(
+        f"{where}, (55)", label, printed, system.subs(example | as_printed).field, id="system"
+    )
 
     def on_the_axis(index: int) -> Any:
         rest = growth[0].xreplace(example | {y: sp.S.Zero})
         return lambda value: real_roots(rest.xreplace({h: number(value)}), x)[index]
 
-    step.decimal(where, "the $x$ of $E^+$", "0.7975913540", on_the_axis(1), uses=[harvest], id="E-plus")
-    step.decimal(where, "the $x$ of $E^-$", "0.1524086460", on_the_axis(0), uses=[harvest], id="E-minus")
+    step.decimal(
+        where, "the $x$ of $E^+$", "0.7975913540", on_the_axis(1), uses=[harvest], id="E-plus"
+    )
+    step.decimal(
+        where, "the $x$ of $E^-$", "0.1524086460", on_the_axis(0), uses=[harvest], id="E-minus"
+    )
     quartic = general_quartic.xreplace(coefficients()).xreplace(example)
     others = real_roots(quartic.xreplace(centre.values), x)
     count = sum(exact_sign(root) > 0 for root in others)
-    step.formula(where, "the number of interior equilibria", "1", count, rescalable=False, id="count")
+    step.formula(
+        where, "the number of interior equilibria", "1", count, rescalable=False, id="count"
+    )
 
     square, mixed = centre.coefficients
     first = step.decimal(where, "g_{11}(0)", "-0.5922764628", mixed, id="g11")
@@ -85,11 +98,21 @@ def example_1(step: Step) -> None:
         id="coefficients",
     )
     for name, value in zip((r"\beta_1", r"\beta_2"), unfolding.beta, strict=True):
-        terms = sp.Poly(value, *unfolding.offsets, domain="EX").terms()
-        step.show(name, sp.Add(*(sp.Float(decimal(k, digits=8), 8) * unfolding.offsets[0] ** i * unfolding.offsets[1] ** j for (i, j), k in terms)))
+        terms = (term.as_independent(*unfolding.offsets) for term in sp.Add.make_args(value))
+        step.show(name, sp.Add(*(rounded(constant, 8) * power for constant, power in terms)))
+    captions(step, harvest, rate, quartic)
 
+
+def captions(step: Step, harvest: Claim, rate: Claim, quartic: sp.Expr) -> None:
     step.say(r"Figures 7 to 9 take $h = h^{BT} + 0.02$ and $\delta = \delta^{BT} + \lambda_2$.")
-    step.decimal("Figure 7", "h", "0.1915598183", lambda value: number(value) + SHIFT, uses=[harvest], id="h-figures")
+    step.decimal(
+        "Figure 7",
+        "h",
+        "0.1915598183",
+        lambda value: number(value) + SHIFT,
+        uses=[harvest],
+        id="h-figures",
+    )
     for figure, offset, printed in (
         ("7", "-0.01283735222", "0.01786414000"),
         ("8", "-0.01284149222", "0.01786"),
@@ -107,4 +130,10 @@ def example_1(step: Step) -> None:
     family = quartic.xreplace({h: sp.Rational("0.1915598183")})
     # The equilibria are born at the first δ > 0 with a double root; the later ones have x < 0.
     folds = [root for root in real_roots(discriminant(family, x), delta) if exact_sign(root) > 0]
-    step.decimal("Figure 7", r"the $\delta$ at which an interior equilibrium appears", "0.01786414000", folds[0], id="fold")
+    step.decimal(
+        "Figure 7",
+        r"the $\delta$ at which an interior equilibrium appears",
+        "0.01786414000",
+        folds[0],
+        id="fold",
+    )

@@ -128,7 +128,8 @@ class DoubleZero:
         if isinstance(value, sp.MatrixBase):
             return value.applyfunc(self.reduce)
         reduced = self.domain.reduce(value)
-        value = min(reduced, value, key=size) if value.free_symbols else reduced
+        # A short form, such as one parameter, is better left than traded for its equation.
+        value = value if value.free_symbols and size(value) < min(size(reduced), 12) else reduced
         for root in sorted(value.atoms(RealRoot), key=str):
             value = reduce_modulo(value, root.polynomial(root), root)
         return value
