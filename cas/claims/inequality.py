@@ -44,7 +44,9 @@ class InequalityClaim(ConditionClaim):
         domain, point, opposite = Domain(*found.domain), found.witness.at, False
         if relation.rel_op in REVERSED:
             beyond = sp.Rel(*relation.args, REVERSED[relation.rel_op][0], evaluate=False)
-            if (other := domain.exists(beyond).witness) is not None:
+            parts = [domain] if self.witness_on is None else [domain.where(self.witness_on), domain]
+            points = (part.exists(beyond).witness for part in parts)
+            if (other := next((p for p in points if p is not None), None)) is not None:
                 point, opposite = domain.extended(other, relation), True
         right = next(
             (

@@ -16,7 +16,8 @@ def sign_plots(claim: Claim, result: Result) -> Iterator[Drawing]:
     if not (result.is_finding and result.sign_discrepancy and result.compared and result.witness):
         return
     (printed, derived), at = result.compared, result.witness.at
-    inside = sp.And(*result.domain)
+    # The other entries of a matrix may have brought symbols that the witness does not need.
+    inside = sp.And(*(bound for bound in result.domain if bound.free_symbols <= at.keys()))
     if not at:
         return
 

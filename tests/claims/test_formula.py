@@ -146,3 +146,8 @@ def test_an_offered_point_is_taken_only_if_it_is_a_witness_inside_the_domain(ste
     assert witnesses({a: 7, b: 9, x: 1}) == [{a: 7, b: 9, x: 1}] * 2
     for useless in ({a: 9, b: 7}, {a: 7, b: -9}, {a: 7}):
         assert useless not in witnesses(useless)
+
+
+def test_an_inequalitys_witness_can_be_steered(step):
+    result = step.inequality("(1)", "f", "< 0", a - b, witness_on=Domain(sp.Eq(b, 77))).judge()
+    assert result.witness.at[b] == 77 < result.witness.at[a]
