@@ -83,10 +83,7 @@ class Domain:
 
         Unless `thorough`, the solver gets one short attempt, so the answer is None more often.
         """
-        condition = normalised(_boolean(condition))
-        question = map(normalised, self.conditions) if condition is sp.true else (condition,)
-        space = self._space(*question)
-        return search(space, encode(condition, space.region.ring), thorough)
+        return _exists(self, normalised(_boolean(condition)), thorough)
 
     def holds(self, condition: Any, thorough: bool = True) -> Decision:
         """Whether the condition holds everywhere; the witness is a counterexample."""
@@ -180,6 +177,13 @@ def _space(conditions: tuple[Boolean, ...], generators: tuple[sp.Expr, ...]) -> 
     parts = [encode(condition, ring) for condition in conditions]
     parts += [definition(generator, ring) for generator in generators]
     return Space.of(Region(ring, join(True, parts)))
+
+
+@lru_cache(maxsize=512)
+def _exists(domain: Domain, condition: Boolean, thorough: bool) -> Decision:
+    question = map(normalised, domain.conditions) if condition is sp.true else (condition,)
+    space = domain._space(*question)
+    return search(space, encode(condition, space.region.ring), thorough)
 
 
 def _opposite(decision: Decision) -> Decision:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from flint import fmpq_mpoly_ctx
@@ -33,6 +33,31 @@ from cas.algebra.rational import Quotient
 
 _LARGEST_EXPANSION = 20_000
 
+Slack = tuple[Any, dict[int, Signs], list[tuple[int, Quotient]]]
+
+
+class _Key:
+    """Makes a value hashable by its text, since FLINT's polynomials are not."""
+
+    def __init__(self, value: Any, *text: Any) -> None:
+        self.value, self._text = value, tuple(map(str, text))
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Key) and self._text == other._text
+
+
+def _factors(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    """The same few polynomials come up in every question about a domain."""
+    return _remembered_factors(_Key(polynomial, polynomial.context().nvars(), polynomial))
+
+
+@lru_cache(maxsize=1024)
+def _remembered_factors(key: _Key) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    return irreducible_factors(key.value)
+
 
 def _termwise(polynomial: Polynomial, signs: dict[int, Signs]) -> Signs:
     """The possible signs of a sum, if all its terms lie on one side of zero."""
@@ -59,7 +84,7 @@ class Facts:
         self._atoms = [part for part in conjuncts(formula) if isinstance(part, Atom)]
         self._known: dict[str, Signs] = {}
         for atom in self._atoms:
-            constant, factors = irreducible_factors(atom.polynomial)
+            constant, factors = _factors(atom.polynomial)
             if len(factors) == 1 and factors[0][1] == 1:
                 self._learn(factors[0][0], scaled(atom.signs, frozenset({number_sign(constant)})))
             elif 0 not in atom.signs:
@@ -87,7 +112,7 @@ class Facts:
     def signs(self, polynomial: Polynomial) -> Signs:
         if polynomial.is_zero():
             return ZERO
-        constant, factors = irreducible_factors(polynomial)
+        constant, factors = _factors(polynomial)
         signs = frozenset({number_sign(constant)})
         for factor, power in factors:
             signs = scaled(signs, frozenset(s ** int(power) for s in self.factor_signs(factor)))
@@ -97,7 +122,7 @@ class Facts:
         """The same condition where the facts hold, without the factors of known sign."""
         if atom.polynomial.is_zero():
             return 0 in atom.signs
-        constant, factors = irreducible_factors(atom.polynomial)
+        constant, factors = _factors(atom.polynomial)
         sign, rest, possible = number_sign(constant), self._context.constant(1), POSITIVE
         for factor, power in factors:
             known = frozenset(s ** int(power) for s in self.factor_signs(factor))
@@ -123,28 +148,36 @@ class Facts:
         return _termwise(polynomial, signs)
 
     @cached_property
-    def _slack(self) -> tuple[Any, dict[int, Signs], list[tuple[int, Quotient]]]:
-        """Substitutions under which inequalities become "this variable is positive".
-
-        A lower bound v > b becomes v = b + t, and 0 < v < b becomes v = b t / (t + s). They cover
-        the set, so a polynomial whose new coefficients are all positive is positive on it.
-        """
-        count = self._context.nvars()
+    def _slack(self) -> Slack:
         sided = [a for a in self._atoms if len(a.signs & NONZERO) == 1 and len(a.polynomial) > 1]
-        wider = fmpq_mpoly_ctx.get(("z", count + len(sided)), "lex")
-        signs = dict(self.variable_signs)
-        bounds: list[tuple[int, Quotient]] = []
-        for spare, atom in enumerate(sorted(sided, key=lambda a: len(a.polynomial)), start=count):
-            polynomial = atom.polynomial.compose(*wider.gens()[:count], ctx=wider)
-            polynomial *= min(atom.signs - ZERO)
-            for variable, value in bounds:
-                polynomial = _substituted(polynomial, variable, value)
-            if len(polynomial) > 200:
-                continue
-            signs[spare] = NONNEGATIVE if 0 in atom.signs else POSITIVE
-            if bound := _bound(_without_positive_factors(polynomial, signs), signs, spare):
-                bounds.append(bound)
-        return wider, signs, bounds
+        sided.sort(key=lambda atom: len(atom.polynomial))
+        text = [(str(atom.polynomial), sorted(atom.signs)) for atom in sided]
+        signs = [sorted(signs) for signs in self.variable_signs.values()]
+        return _slack(_Key((sided, self.variable_signs), text, signs))
+
+
+@lru_cache(maxsize=256)
+def _slack(key: _Key) -> Slack:
+    """Substitutions under which inequalities become "this variable is positive".
+
+    A lower bound v > b becomes v = b + t, and 0 < v < b becomes v = b t / (t + s). They cover
+    the set, so a polynomial whose new coefficients are all positive is positive on it.
+    """
+    sided, signs = key.value[0], dict(key.value[1])
+    count = len(signs)
+    wider = fmpq_mpoly_ctx.get(("z", count + len(sided)), "lex")
+    bounds: list[tuple[int, Quotient]] = []
+    for spare, atom in enumerate(sided, start=count):
+        polynomial = atom.polynomial.compose(*wider.gens()[:count], ctx=wider)
+        polynomial *= min(atom.signs - ZERO)
+        for variable, value in bounds:
+            polynomial = _substituted(polynomial, variable, value)
+        if len(polynomial) > 200:
+            continue
+        signs[spare] = NONNEGATIVE if 0 in atom.signs else POSITIVE
+        if bound := _bound(_without_positive_factors(polynomial, signs), signs, spare):
+            bounds.append(bound)
+    return wider, signs, bounds
 
 
 def propagated(formula: Formula, known: Formula, context: Any) -> Formula:
@@ -163,7 +196,7 @@ def propagated(formula: Formula, known: Formula, context: Any) -> Formula:
 
 
 def _without_positive_factors(polynomial: Polynomial, signs: dict[int, Signs]) -> Polynomial:
-    for factor, power in irreducible_factors(polynomial)[1]:
+    for factor, power in _factors(polynomial)[1]:
         if _termwise(factor, signs) == POSITIVE:
             polynomial = polynomial / factor ** int(power)
     return polynomial

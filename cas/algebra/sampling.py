@@ -6,10 +6,11 @@ import math
 import random
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import count
 from typing import Any
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import fmpq
 
 from cas.algebra.formulas import (
     NEGATIVE,
@@ -17,13 +18,13 @@ from cas.algebra.formulas import (
     ZERO,
     Atom,
     Formula,
-    atoms,
     conjuncts,
     holds_at,
     join,
 )
+from cas.algebra.height import Height
 from cas.algebra.points import Coordinates, Transcendental, roots_at, sign_at
-from cas.algebra.polynomials import Polynomial, number_sign, variables
+from cas.algebra.polynomials import Polynomial, variables
 from cas.algebra.region import Region
 from cas.algebra.roots import exact_midpoint, in_radicals
 from cas.algebra.solver import is_large, solve
@@ -32,8 +33,8 @@ from cas.algebra.triangular import Chart
 _SIMPLE = [(1, 2), (1, 1), (2, 1), (1, 4), (1, 5), (1, 10), (3, 1), (3, 10), (2, 5), (3, 4)]
 _SIMPLE += [(1, 20), (3, 5), (3, 2), (5, 1), (4, 1), (1, 8), (10, 1), (4, 5), (1, 100), (3, 20)]
 _TRIES_BEFORE_THE_SOLVER = 400
-_STARTS, _WALK, _FIRST_WALKS = 40, 100, 1600
-_NEAR, _FAR = 1e-3, 100.0
+_STARTS, _FIRST_WALKS = 40, 1600
+_PATIENCE, _PROGRESS = 120, 0.05
 
 
 class Sampler:
@@ -82,26 +83,27 @@ class Sampler:
     def _walks(self, formula: Formula, steps: int) -> Iterator[tuple[Chart, dict[int, Any]]]:
         if self._opaque or not self._region.charts:
             return
-        draw, goal = random.Random(1), join(True, [self._inequalities, formula])
-        shortfall = _Shortfall(goal)
+        draw, goal = random.Random(1), join(True, [self._region.formula, formula])
+        height = Height(self._inequalities, formula)
         starts = [(chart, point) for _, chart, point in self._found[:_STARTS]]
-        starts.sort(key=lambda start: shortfall(start[1]))
-        for walk in range(steps // _WALK):
+        starts.sort(key=lambda start: height(start[1]))
+        for walk in count():
             if walk < len(starts):
                 chart, point = starts[walk]
-                best = shortfall(point)
+                best = height(point)
             else:
                 chart, best = self._region.charts[walk % len(self._region.charts)], math.inf
                 point = {index: self._sign(index, draw) for index in self._free(chart)}
-            free = self._free(chart)
-            for _ in range(_WALK if free else 0):
-                moved = {index: point[index] for index in free}
-                for index in draw.sample(free, min(len(free), draw.choice((1, 1, 2, 3)))):
-                    moved[index] = _scaled(moved[index], draw)
-                for whole in _extensions(moved, chart.steps, ()):
-                    if (gap := shortfall(whole)) <= best:
-                        point, best = whole, gap
-                        if not gap and holds_at(join(True, [self._region.formula, formula]), whole):
+            free, idle = self._free(chart), 0
+            while idle < _PATIENCE:
+                if not free or (steps := steps - 1) < 0:
+                    return
+                idle += 1
+                for whole in _extensions(_moved(point, free, draw), chart.steps, ()):
+                    if (level := height(whole)) <= best:
+                        idle = 0 if level < best - _PROGRESS else idle
+                        point, best = whole, level
+                        if level == -math.inf and holds_at(goal, whole):
                             yield chart, whole
 
     def _sign(self, index: int, draw: random.Random) -> fmpq:
@@ -216,51 +218,16 @@ class Sampler:
         return fmpq(*Decimal(f"{moved:.{digits}e}").as_integer_ratio())
 
 
-class _Shortfall:
-    """How far a formula is from holding: 0 if it does, in floating point.
-
-    An inequality falls short by the logarithm of the ratio between its terms of the wrong sign and
-    those of the right one, which does not depend on the parameters' units.
-    """
-
-    def __init__(self, formula: Formula) -> None:
-        self._formula = formula
-        self._sizes = {
-            id(atom): atom.polynomial.context().from_dict(
-                {powers: abs(value) for powers, value in atom.polynomial.terms()}
-            )
-            for atom in atoms(formula)
-        }
-
-    def __call__(self, point: Coordinates) -> float:
-        near = {
-            index: value if isinstance(value, fmpq) else exact_midpoint(value.enclosure(64))
-            for index, value in point.items()
-        }
-        return self._of(self._formula, near)
-
-    def _of(self, formula: Formula, point: Coordinates) -> float:
-        if isinstance(formula, bool):
-            return 0 if formula else math.inf
-        if not isinstance(formula, Atom):
-            gaps = [self._of(part, point) for part in formula.parts]
-            return sum(gaps) if formula.every else min(gaps)
-        values = [point.get(i, fmpq(1)) for i in range(formula.polynomial.context().nvars())]
-        value = formula.polynomial(*values)
-        if number_sign(value) in formula.signs:
-            return 0
-        size = self._sizes[id(formula)](*map(abs, values))
-        if abs(value) == size:
-            return _FAR
-        return _NEAR + float(arb((size + abs(value)) / (size - abs(value))).log())
-
-
-def _scaled(value: Any, draw: random.Random) -> fmpq:
-    """The value times a random factor near 1 or far from it, to three digits."""
-    middle = value if isinstance(value, fmpq) else exact_midpoint(value.enclosure(64))
+def _moved(point: Coordinates, free: list[int], draw: random.Random) -> dict[int, Any]:
+    """A few coordinates times one random factor, near 1 or far from it, to three digits."""
+    moved = {index: point[index] for index in free}
     factor = Decimal(f"{math.exp(draw.gauss(0, draw.choice((0.1, 0.5, 1.5)))):.3f}")
-    moved = Decimal(int(middle.p)) / int(middle.q) * factor
-    return fmpq(*Decimal(f"{moved:.2e}").as_integer_ratio())
+    for index in draw.sample(free, min(len(free), draw.choice((1, 1, 1, 2, 2, 3)))):
+        value = moved[index]
+        middle = value if isinstance(value, fmpq) else exact_midpoint(value.enclosure(64))
+        scaled = Decimal(int(middle.p)) / int(middle.q) * factor
+        moved[index] = fmpq(*Decimal(f"{scaled:.2e}").as_integer_ratio())
+    return moved
 
 
 def _on(chart: Chart, point: Coordinates) -> bool:
