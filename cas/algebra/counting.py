@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 import mpmath
 import sympy as sp
@@ -22,7 +22,7 @@ from cas.errors import Undecided
 _RELATIONS = {1: sp.Gt, 0: sp.Eq, -1: sp.Lt}
 _MOST_PARAMETERS_FOR_STURM = 4
 
-Ends = tuple[sp.Expr, sp.Expr]
+Ends: TypeAlias = tuple[sp.Expr, sp.Expr]
 
 
 def has_sign(value: sp.Expr, sign: int) -> Boolean:

@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 from typing import Any
 
 import mpmath
 import sympy as sp
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from cas.algebra.calculus import derivative, differentiate, numerical_derivative, tidy
@@ -27,10 +27,11 @@ from cas.errors import InputError
 
 
 def invariant(system: System | FilippovSystem, walls: Sequence[Any]) -> Boolean:
-    """That no orbit leaves the region where all the walls are >= 0, at this point of it.
+    """That the field points out of no side of the region where all the walls are >= 0.
 
-    By Nagumo's theorem the region is forward invariant if this holds throughout, provided that the
-    field is defined there. It asks, too, that no wall is singular and that no two form a cusp.
+    By Nagumo's theorem the region is forward invariant if this holds on a domain that contains it,
+    provided that the field is defined there.
+    It asks, too, that no wall is singular and that no two form a cusp.
 
     >>> x, y = sp.symbols("x y")
     >>> disc = invariant(System((x, y), (-y - x**3, x)), [1 - x**2 - y**2])
@@ -38,14 +39,18 @@ def invariant(system: System | FilippovSystem, walls: Sequence[Any]) -> Boolean:
     True
     """
     walls = [exact(wall) for wall in walls]
-    normals = [[derivative(wall, v) for v in system.variables] for wall in walls]
-    excused = [sp.Ne(wall, 0) for wall in walls]
+    if not all(wall.has(*system.variables) for wall in walls):
+        raise InputError("a wall does not depend on the variables", "put it in the domain")
+    normals = {wall: [derivative(wall, v) for v in system.variables] for wall in walls}
     parts = []
-    for wall, (p, q), off in zip(walls, normals, excused, strict=True):
-        parts.append(off | (_inward(system, wall) & (sp.Ne(p, 0) | sp.Ne(q, 0))))
-    for (off, (p, q)), (away, (u, v)) in combinations(zip(excused, normals, strict=True), 2):
-        parts.append(off | away | sp.Ne(p * v - q * u, 0) | (p * u + q * v > 0))
-    return sp.Or(*(wall < 0 for wall in walls), sp.And(*parts))
+    for wall, (p, q) in normals.items():
+        excuses = [other < 0 for other in walls if other != wall]
+        demands = [_inward(system, wall), sp.Ne(p, 0) | sp.Ne(q, 0)]
+        for other in walls[: walls.index(wall)]:
+            u, v = normals[other]
+            demands.append(sp.Ne(other, 0) | sp.Ne(p * v - q * u, 0) | (p * u + q * v > 0))
+        parts.append(_on_wall(sp.Or(*excuses, sp.And(*demands)), wall, system))
+    return sp.And(*parts)
 
 
 def _inward(system: System | FilippovSystem, wall: sp.Expr) -> Boolean:
@@ -60,6 +65,29 @@ def _inward(system: System | FilippovSystem, wall: sp.Expr) -> Boolean:
     )
 
 
+def _on_wall(condition: Boolean, wall: sp.Expr, system: System | FilippovSystem) -> Boolean:
+    """A wall that is a graph is substituted, and side conditions that then settle are dropped."""
+    for variable in system.variables:
+        slope = differentiate(wall, variable)
+        if slope.is_Rational and slope != 0:
+            place = {variable: tidy(variable - wall / slope)}
+            relations = condition.atoms(Relational)
+            return condition.xreplace({r: _placed(r, place, system.domain) for r in relations})
+    return sp.Ne(wall, 0) | condition
+
+
+def _placed(relation: Relational, place: dict[sp.Symbol, sp.Expr], domain: Domain) -> Boolean:
+    value = (relation.lhs - relation.rhs).xreplace(place)
+    if value.has(sp.zoo, sp.nan):
+        raise InputError("the field has a pole all along a wall", "move the wall")
+    placed = relation.func(tidy(value), 0)
+    if relation.rel_op == ">=":
+        return placed
+    if domain.holds(placed, thorough=False).truth:
+        return sp.true
+    return sp.false if domain.exists(placed, thorough=False).truth is False else placed
+
+
 def dulac_divergence(system: System, multiplier: Any = 1) -> sp.Expr:
     """The divergence of the field times the multiplier.
 
@@ -69,7 +97,14 @@ def dulac_divergence(system: System, multiplier: Any = 1) -> sp.Expr:
     """
     multiplier = exact(multiplier)
     weighted = [multiplier * side for side in system.field]
-    result = tidy(sum(map(differentiate, weighted, system.variables)))
+    # Term by term, so that the multiplier cancels what it was chosen to cancel.
+    result = tidy(
+        sum(
+            factor(differentiate(factor(multiplier * term), variable))
+            for side, variable in zip(system.field, system.variables, strict=True)
+            for term in sp.Add.make_args(side)
+        )
+    )
 
     def numeric(values: Values) -> list[mpmath.mpf]:
         pairs = zip(weighted, system.variables, strict=True)

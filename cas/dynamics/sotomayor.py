@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
 import mpmath
 import sympy as sp
@@ -28,7 +28,7 @@ from cas.algebra.rational import factor
 from cas.dynamics.system import System, exact
 from cas.errors import InputError, Undecided
 
-Vector = sp.ImmutableMatrix
+Vector: TypeAlias = sp.ImmutableMatrix
 KINDS = ("fold", "transcritical", "pitchfork")
 _CHORD_STEPS = 8
 

@@ -7,13 +7,14 @@ from typing import Any
 import sympy as sp
 
 from cas import Domain, Step, System, classify, derivative, symbols
-from cas.algebra.rational import coefficient_list, numerator_denominator, solve_linear
+from cas.algebra.rational import coefficient_list, factor, numerator_denominator, solve_linear
 from cas.dynamics.classification import Classification
 from cas.dynamics.system import Pair, exact
 
 from .model import Z0, E, K, P, Zc, domain, q, s, x, y
 
 x_star, y_star, x1, x_fold = symbols(r"x_* y_* x_1^* \tilde{x}_+")
+T, J = symbols("T J")
 
 viable = s - q * E > 0
 """The predators can outgrow the harvest."""
@@ -40,15 +41,21 @@ class Interior:
         return solve_linear(self.field[1] / y, y)
 
     @cached_property
+    def sides(self) -> list[sp.Expr]:
+        """The predator nullcline and the prey nullcline, cleared of a positive denominator."""
+        denominator = numerator_denominator(self.predator - self.prey)[1]
+        denominator *= domain.where(x > P).sign(denominator)
+        return [factor(curve * denominator) for curve in (self.predator, self.prey)]
+
+    @cached_property
     def cubic(self) -> sp.Expr:
-        """The predator nullcline less the prey nullcline, cleared of a positive denominator."""
-        numerator, denominator = numerator_denominator(self.predator - self.prey)
-        return domain.where(x > P).sign(denominator) * numerator
+        return self.sides[0] - self.sides[1]
 
     @cached_property
     def coefficients(self) -> list[sp.Expr]:
         """The cubic's, the leading one first."""
-        return coefficient_list(self.cubic, x)[::-1]
+        pairs = zip(*(coefficient_list(side, x) for side in self.sides), strict=True)
+        return [one - other for one, other in pairs][::-1]
 
     def point(self, abscissa: sp.Expr) -> Pair:
         return abscissa, self.predator.subs(x, abscissa)
@@ -72,11 +79,16 @@ def fixed(**values: Any) -> Domain:
 
 def by_trace_and_determinant(step: Step, at: str) -> Classification:
     """Any equilibrium with a positive determinant, through a matrix with the same eigenvalues."""
-    trace, determinant = symbols("T J")
-    step.define(rf"\operatorname{{tr}} {at}", trace)
-    step.define(rf"\det {at}", determinant)
-    step.domain = Domain.positive(determinant)
-    return classify(System((x, y), (y, trace * y - determinant * x), step.domain), (0, 0))
+    step.say("Write $T$ for the trace and $J > 0$ for the determinant; no more is needed here.")
+    step.define(rf"\operatorname{{tr}} {at}", T)
+    step.define(rf"\det {at}", J)
+    step.domain = Domain.positive(J)
+    return classify(System((x, y), (y, T * y - J * x), step.domain), (0, 0))
+
+
+def realised(point: Classification) -> Domain:
+    """Ties T and J to an equilibrium of the model, from which a witness is to come."""
+    return point.system.domain.where(sp.Eq(T, point.trace), sp.Eq(J, point.determinant))
 
 
 first, second = Interior(Z0.above.field), Interior(Zc.above.field)

@@ -10,11 +10,11 @@ x, y, a, b, c, d, E, K, n, P, q, r, s = symbols("x y a b c d E K n P q r s")
 domain = Domain.positive(a, b, c, d, E, K, n, P, q, r, s).where(d < K, P < K)
 
 
-def piecewise(food: sp.Expr) -> FilippovSystem:
+def piecewise(food: sp.Expr, births: sp.Expr) -> FilippovSystem:
     """The model whose predators have this much other food while the prey exceed the refuge."""
 
     def side(exposed: int) -> System:
-        prey = r * x / (x + b) * (1 - x / K) - a * exposed * (x - P) * y / ((x - P) + d)
+        prey = births * (1 - x / K) - a * exposed * (x - P) * y / ((x - P) + d)
         capacity = n * (x - P) + food if exposed else c
         predator = s * y * (1 - y / capacity) - q * E * y
         return System((x, y), (prey, predator), domain.where(x >= 0, y >= 0))
@@ -22,7 +22,7 @@ def piecewise(food: sp.Expr) -> FilippovSystem:
     return FilippovSystem(side(1), side(0), x - P)
 
 
-Z0, Zc = piecewise(sp.S.Zero), piecewise(c)
+Z0, Zc = (piecewise(food, r * x / (x + b)) for food in (sp.S.Zero, c))
 
 paper = Derivation(
     "A Leslie-Gower model with a prey refuge and alternative food",

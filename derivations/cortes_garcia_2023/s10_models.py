@@ -62,8 +62,7 @@ def models(step: Step) -> None:
         step.condition(
             where,
             "both fields cross the line from left to right, so that no orbit slides",
-            derived=model.crossing & (model.speeds[1] > 0) & sp.Eq(*model.speeds),
-            on=model.curve,
+            derived=(model.crossing & (model.speeds[1] > 0)).subs(x, P),
             id=f"crossing-{where[-1]}",
         )
 
@@ -103,8 +102,8 @@ def regions(step: Step) -> None:
     step.condition(
         "Lemma 1, (2.1)",
         r"no orbit leaves $\Omega$",
-        derived=invariant(Z0, [x, K - x, y, M - y]),
-        on=top,
+        derived=invariant(Z0.where(step.domain, top, y <= M), [x, K - x, y, M - y]),
+        on=[top, y <= M],
         id="lemma-1",
     )
 
@@ -126,6 +125,7 @@ def regions(step: Step) -> None:
         where,
         "an orbit of $X$ starts from each point $(P, y)$",
         derived=sp.Eq(residue, 0),
+        on=y > 0,
         id="continues",
         note=r"""With $w = 1/y$ the predator equation is $\dot w = -(s - qE) w + s/(n(x - P))$.
         Since $x - P$ grows at most in proportion to $t$, the last term has no finite integral from
@@ -135,9 +135,12 @@ def regions(step: Step) -> None:
     )
 
     height = n * (K - P) + c
+    step.assume(y <= height)
     walls = [x, K - x, y, height - y]
     label = r"no orbit leaves $\tilde\Omega$"
-    step.condition("Lemma 5, (3.1)", label, derived=invariant(Zc, walls), id="lemma-5")
+    step.condition(
+        "Lemma 5, (3.1)", label, derived=invariant(Zc.where(step.domain), walls), id="lemma-5"
+    )
     label = "orbits exist and are unique: neither field has a pole on its side, the line included"
     step.condition("Lemma 5", label, derived=smooth(Zc), id="unique-tilde")
 

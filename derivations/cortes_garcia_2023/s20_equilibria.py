@@ -152,10 +152,6 @@ def local(step: Step) -> None:
         "Section 2.1", r"\operatorname{tr} DX(P_3)", TRACE, P3.trace, id="trace", note=note
     )
 
-    step.say(
-        """Lemma 4 needs no more than this, so write $T$ for the trace and $J > 0$ for the
-        determinant."""
-    )
     P3 = by_trace_and_determinant(step, "DX(P_3)")
     step.define(r"\Delta", r"[\operatorname{tr} DX(P_3)]^2 - 4\det DX(P_3)")
     for shape, spread in (("focus", "<"), ("node", ">")):

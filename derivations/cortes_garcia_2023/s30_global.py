@@ -4,7 +4,7 @@ import sympy as sp
 
 from cas import Step, classify
 from cas.algebra.rational import factor
-from cas.dynamics.global_stability import dulac_divergence
+from cas.dynamics.global_stability import dulac_divergence, excludes_cycles
 
 from .interior import first, fixed, viable, x_star
 from .model import Z0, E, K, P, b, paper, q, r, s, x, y
@@ -73,27 +73,27 @@ def dulac(step: Step) -> None:
         note=r"""$\alpha > 0$ is $b(b + K) < (b + K)(d - P)$: the hypothesis has $b + P$ for $b +
         K$.""",
     )
-    hypothesis = step.notation.read(HYPOTHESIS)
-    step.inequality(
-        where, "the proof's step: the divergence", "< 0", divergence, on=hypothesis, id="negative"
-    )
+    label = r"the divergence, if $\alpha > 0$"
+    step.inequality(where, label, "< 0", divergence, on=alpha > 0, id="negative")
     step.say(
         """A proof that fails leaves the theorem open. But a globally stable equilibrium is not a
-        source, and the hypothesis allows $P_3$ to be one."""
+        source, and its determinant is positive, so its trace cannot be."""
+    )
+    P3 = first.classified(x_star)
+    step.domain = P3.system.domain
+    step.inequality(
+        where,
+        r"the theorem itself: if $P_3$ is stable, $\operatorname{tr} DX(P_3)$",
+        r"\le 0",
+        P3.trace,
+        on=step.notation.read(HYPOTHESIS),
+        witness_on=fixed(K=10, P=0.01, a=1, b=1, d=0.2, q=1, r=1, s=0.1, E=0.05, x_star=0.5),
+        id="theorem-2",
+        note="""The witness meets the hypotheses, yet $P_3$ is a source inside a cycle. The
+        divergence is positive there, being $h$ times the trace.""",
     )
     step.domain = first.system.domain
-    step.equilibrium(
-        where,
-        "the theorem itself: $P_3$ is stable",
-        "sink or weak focus",
-        first.classified(x_star),
-        when=HYPOTHESIS,
-        logic="if",
-        witness_on=fixed(K=10, P=0.01, a=1, b=1, d=0.2, q=1, r=1, x_star=0.5),
-        id="theorem-2",
-    )
-    step.assume(exposed)
     enough = factor(alpha / (b + K)) >= 0
-    if step.domain.where(enough).sign(divergence) == -1:
+    if excludes_cycles(first.system.where(exposed, enough), h):
         label = "A hypothesis under which the proof and the theorem hold"
         step.derived(where, label, enough, id="sufficient")

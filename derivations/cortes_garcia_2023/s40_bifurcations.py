@@ -9,7 +9,7 @@ from cas.algebra.rational import factor, solve_linear
 from cas.dynamics.lyapunov.quantities import lyapunov_coefficients
 from cas.dynamics.sotomayor import sotomayor
 
-from .interior import Interior, first, x_star
+from .interior import Interior, by_trace_and_determinant, first, fixed, realised, x_star
 from .model import Z0, E, K, P, Zc, a, b, d, n, paper, q, r, s, x
 
 
@@ -28,20 +28,21 @@ def with_predator_rates(model: Interior, value: sp.Expr, root: sp.Symbol) -> sp.
 @paper.step("hopf", "Theorem 4: the Hopf bifurcation")
 def hopf(step: Step) -> None:
     P3 = first.classified(x_star)
-    step.domain = P3.system.domain
-    step.define(r"\operatorname{tr} DX(P_3)", P3.trace)
+    general = by_trace_and_determinant(step, "DX(P_3)")
+    model = realised(P3).where(fixed(K=10, P=0.01, a=1, b=1, d=0.2, q=1, r=1, s=0.1, E=0.05))
     where = "Section 2.3"
     swapped = step.condition(
         where,
         "$P_3$ is unstable",
         r"\operatorname{tr} DX(P_3) < 0",
-        P3.where("source"),
+        general.where("source"),
         stability=True,
+        witness_on=model,
         id="unstable",
         note="""The two signs of the trace are swapped. Lemma 4, which is cited here, has them
         right.""",
     )
-    either = P3.where("source", "sink")
+    either = general.where("source", "sink")
     step.condition(
         where,
         "$P_3$ is stable",
@@ -49,10 +50,12 @@ def hopf(step: Step) -> None:
         lambda unstable: either & ~unstable,
         stability=True,
         uses=[swapped],
+        witness_on=model,
         id="stable",
     )
 
     where = "Theorem 4"
+    step.domain = P3.system.domain
     partial = factor(derivative(P3.trace, a))
     label = r"$\partial \operatorname{tr} DX(P_3) / \partial a$, with $x_*$ held fixed"
     printed = r"-\frac{dn(s - qE)(x_* - P)}{s(x_* + d - P)^2}"
@@ -70,6 +73,7 @@ def hopf(step: Step) -> None:
         "< 0",
         total,
         on=on_axis,
+        witness_on=fixed(K=10, P=0.1, a=1, b=3, d=0.1, q=1, r=1, s=0.1),
         id="transversal",
         note="It takes both signs, and vanishes where two Hopf points merge.",
     )
@@ -79,11 +83,12 @@ def hopf(step: Step) -> None:
     )
     rate = with_predator_rates(first, P3.trace, x_star)
     step.show(r"(s\,\partial_s + E\,\partial_E) \operatorname{tr} DX(P_3)", rate)
+    step.domain = first.system.domain.where(general.system.domain)
     step.condition(
         where,
         "the theorem itself: a pair of eigenvalues crosses the imaginary axis",
         r"\operatorname{tr} DX(P_3) = 0",
-        P3.where("weak focus") & sp.Ne(rate, 0),
+        general.where("weak focus") & sp.Ne(rate, 0),
         id="theorem-4",
     )
     step.observation(
@@ -107,12 +112,11 @@ def criticality() -> Observed:
     at = {symbol: sp.S(value).subs(E, effort) for symbol, value in chosen.items()} | {E: effort}
     point = [coordinate.subs(at) for coordinate in first.point(place)]
     (l1,) = lyapunov_coefficients(first.system.subs(at), point)
+    value = decimal(l1, digits=8)
     return Observed(
         {1: "subcritical", -1: "supercritical", 0: "degenerate"}[exact_sign(l1)],
-        f"""At the witness the trace is zero, and the first Lyapunov coefficient is ${
-            decimal(l1, digits=8)
-        }$. If it is positive, the cycle that shrinks to $P_3$ is unstable, and exists
-        while $P_3$ is stable.""",
+        f"At the witness the trace is zero, and the first Lyapunov coefficient is ${value}$. "
+        "If it is positive, the cycle that shrinks to $P_3$ is unstable, and surrounds a sink.",
         at=dict(sorted((at | {x_star: place}).items(), key=str)),
         evidence="exact",
         reverses_stability=True,

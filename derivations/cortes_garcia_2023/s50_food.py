@@ -5,7 +5,7 @@ from functools import cache
 import sympy as sp
 
 from cas import Domain, Step, derivative, root_counts, symbols
-from cas.algebra.rational import coefficient_list, discriminant, factor, solve_linear
+from cas.algebra.rational import discriminant, factor, solve_linear
 from cas.claims.claim import Claim
 
 from .interior import by_trace_and_determinant, fixed, second, viable, x1
@@ -34,8 +34,10 @@ def name_coefficients(step: Step) -> None:
 
 def deflated(root: sp.Symbol) -> sp.Expr:
     """The quotient of the cubic by x - root."""
-    terms = coefficient_list(factor((second.cubic - second.cubic.subs(x, root)) / (x - root)), x)
-    return sum(term * x**power for power, term in enumerate(terms))
+    return sum(
+        sign * factor((side - side.subs(x, root)) / (x - root))
+        for sign, side in zip((1, -1), second.sides, strict=True)
+    )
 
 
 @paper.step("food", "The interior equilibria with alternative food")
@@ -135,10 +137,10 @@ def lemma_7(step: Step, misplaced: Claim) -> None:
         "3b": ("is one interior equilibrium", rf"\tilde{{\Delta}} > 0, {middle} \geq 0", 1),
     }
     # A witness is sought where the root x of the cubic is no equilibrium.
-    root = sp.Eq(second.cubic, 0)
+    root, harvest = sp.Eq(second.cubic, 0), fixed(a=1, q=1, s=1, E=0.5)
     places = {
-        "2": (root, sp.Eq(second.slope(x), 0), x < 0, fixed(a=1, q=1, s=1, E=0.5)),
-        "3a": (root, x > 0, x < P, fixed(a=1, q=1, s=1, E=0.5)),
+        "2": (root, sp.Eq(second.slope(x), 0), x < 0, harvest, fixed(K=2, P=0.2, b=1, c=1)),
+        "3a": (root, x > 0, x < P, harvest, fixed(K=3, P=2, b=1, d=0.5)),
     }
     for name, (words, printed, total) in cases.items():
 
@@ -173,7 +175,7 @@ def types(step: Step) -> None:
     )
     ratio = step.domain.reduce(point.determinant / second.slope(x1))
     step.show(r"\det D\tilde X / \tilde Q'(x_1^*)", ratio)
-    between = deflated(x1).subs(x, x1)
+    between = second.slope(x1)
     label = r"the determinant at a lone equilibrium, or at $\tilde P_3$ or $\tilde P_5$"
     step.inequality(
         "Section 3.1",
@@ -187,12 +189,11 @@ def types(step: Step) -> None:
     label = r"$\tilde P_4$, the middle one of three"
     step.equilibrium("Lemma 8", label, "saddle", point, on=between < 0, id="lemma-8")
 
-    step.say(
-        r"At $\tilde P_3$ or $\tilde P_5$, write $T$ for the trace and $J > 0$ for the determinant."
-    )
     at = r"D\tilde{X}(\tilde{P}_i)"
     outer = by_trace_and_determinant(step, at)
     step.define(r"\bar{\Delta}", rf"[\operatorname{{tr}} {at}]^2 - 4\det {at}")
     for shape, side in (("node", ">"), ("focus", "<")):
         when = rf"\bar{{\Delta}} {side} 0"
-        step.equilibrium("Theorem 7", r"$\tilde P_i$", shape, outer, when, "if", id=shape)
+        step.equilibrium(
+            "Theorem 7", r"$\tilde P_3$ or $\tilde P_5$", shape, outer, when, "if", id=shape
+        )

@@ -6,13 +6,14 @@ from cas import Domain, Step, derivative, symbols
 from cas.algebra.rational import coefficient_list, factor, solve_linear
 from cas.dynamics.sotomayor import Sotomayor, sotomayor
 
-from .interior import second, x1, x_fold
+from .interior import by_trace_and_determinant, fixed, realised, second, x1, x_fold
 from .model import P, c, paper, r, x, y
 from .s10_models import PREDATOR, PREY
 from .s40_bifurcations import with_predator_rates
 from .s50_food import name_coefficients
 
 double = second.root(x_fold) & sp.Eq(second.slope(x_fold), 0)
+ROUND = fixed(K=10, P=0.1, a=1, b=3, d=0.1, n=1, q=1, s=1, E=0.5, xtilde_plus=3)
 EXPOSED = r"(\tilde{x}_+ - P)"
 TOP_LEFT = rf"\frac{{an(s - qE){EXPOSED}}}{{s[{EXPOSED} + d]}}"
 
@@ -46,13 +47,15 @@ def hopf(step: Step) -> None:
     label = "the rate of change of the trace when $s$ and $E$ grow in proportion"
     step.inequality("Section 3.3", label, r"\neq 0", rate, id="transversal")
     trace = r"\operatorname{tr} D\tilde{X}(\tilde{P})"
-    step.define(trace, point.trace)
+    general = by_trace_and_determinant(step, r"D\tilde{X}(\tilde{P})")
+    values = fixed(K=2, P=0.5, a=1, b=1, c=1, d=1, n=1, q=1, s=1, E=0.5)
     step.condition(
         "Section 3.3",
         r"there is a Hopf bifurcation at an equilibrium $\tilde P$ that is no saddle",
         f"{trace} < 0",
-        sp.Eq(point.trace, 0, evaluate=False),
+        general.where("weak focus"),
         logic="if",
+        witness_on=realised(point).where(values),
         id="condition",
         note="The trace should be zero, as in Theorem 4. Where it is negative the point is a sink.",
     )
@@ -85,9 +88,12 @@ def collision(step: Step) -> None:
         them rightly.""",
     )
 
+
+@paper.step("fold", "Theorem 9: the saddle-node bifurcation")
+def fold(step: Step) -> None:
     step.say(
-        r"""Now let $\tilde x_+$ be a double root of $\tilde Q$. The two equations are solved for
-        $r$ and $c$, which then drop out of the derived formulas. The same holds at $\tilde x_-$."""
+        r"""Let $\tilde x_+$ be a double root of $\tilde Q$. The two equations are solved for $r$
+        and $c$, which then drop out of the derived formulas. The same holds at $\tilde x_-$."""
     )
     fold = second.classified(x_fold, double)
     step.domain = fold.system.domain
@@ -107,17 +113,17 @@ def collision(step: Step) -> None:
     bends = sp.Ne(by_curvature(point.quadratic), 0, evaluate=False)
     for kind, side in (("stable", "<"), ("unstable", ">")):
         holds = sp.Rel(trace_there, 0, side) & bends
-        label = rf"$\tilde P_+$ is a {kind} saddle-node".replace("a un", "an un")
+        label = rf"$\tilde P_+$ is a saddle-node, and {kind}"
         step.condition(where, label, f"{trace} {side} 0", holds, stability=True, id=kind)
+    theorem_9(step, point)
 
 
-@paper.step("fold", "Theorem 9: the saddle-node bifurcation")
-def fold(step: Step) -> None:
+def theorem_9(step: Step, point: Sotomayor) -> None:
     where = "Theorem 9"
     name_coefficients(step)
     step.define(r"\tilde{x}^+", x_fold)
     step.define("x^+", x_fold)
-    step.assume(second.system.domain, x > P, y > 0)
+    step.domain = second.system.domain.where(x > P, y > 0)
     printed = r"\left(0, \frac{sy^2}{[n(x-P)+c]^2}\right)^T"
     step.formula(where, r"\tilde X_c", printed, derivative(sp.Matrix(second.field), c), id="Xc")
     step.formula(where, r"\tilde g_1", PREY, second.field[0], id="g1")
@@ -130,7 +136,6 @@ def fold(step: Step) -> None:
         note="The denominator lacks the $+c$ of (1.5). The formulas that follow have it.",
     )
 
-    point = unfolded()
     step.domain, U, W = point.domain, point.v, point.w
     step.formula(where, "U", r"\left(\frac{s}{n(s-qE)}, 1\right)^T", U)
     printed = r"\left(\frac{(s-qE)[(\tilde{x}^+-P)+d]}{a(\tilde{x}^+-P)}, -1\right)"
@@ -144,6 +149,7 @@ def fold(step: Step) -> None:
         f"W^T {label}",
         r"\frac{(s-qE)^2}{s}",
         at_fold(point.transversality),
+        witness_on=ROUND,
         id="first",
         note="The sign $=$ is missing from the text. Only that the value is not zero matters.",
     )
@@ -152,7 +158,7 @@ def fold(step: Step) -> None:
         {n^2K[(\tilde{x}_+ - P) + d](s - qE)^2} \\ 0 \end{pmatrix}"""
     across, along = point.form(U, U)
     across = by_curvature(across)
-    step.formula(where, label, printed, (across, along), id="D2X")
+    step.formula(where, label, printed, (across, along), witness_on=ROUND, id="D2X")
     printed = r"\frac{2s(3\tilde{A}\tilde{x}_+ + \tilde{B})}{n^2K[(x^+ - P) + b](s - qE)^2}"
     label, quadratic = f"W^T [{label}]", by_curvature(point.quadratic)
     step.formula(
@@ -160,6 +166,7 @@ def fold(step: Step) -> None:
         label,
         printed,
         quadratic,
+        witness_on=ROUND,
         id="second",
         note="""It is not $W^T$ times the printed vector either: the first entry of $W$ is left out,
         and $b$ stands for $d$.""",
