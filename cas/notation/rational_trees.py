@@ -79,7 +79,7 @@ def _residue(node: Node, values: Mapping[str, Fraction]) -> int:
 def truth(condition: Node, values: Mapping[str, Fraction]) -> bool | None:
     """Whether a condition holds at these values; None if that depends on other symbols."""
     if condition.op == "chain":
-        sides = [constant_value(rational_function(side, values), values) for side in condition.args]
+        sides = [_constant(side, values) for side in condition.args]
         parts = [
             None if left is None or right is None else _COMPARISONS[sign](left, right)
             for sign, left, right in zip(condition.value, sides, sides[1:], strict=False)
@@ -90,3 +90,22 @@ def truth(condition: Node, values: Mapping[str, Fraction]) -> bool | None:
         raise NotationError("this is not a condition", 'write an inequality such as "a < K"')
     decisive = condition.op == "or"
     return decisive if decisive in parts else None if None in parts else not decisive
+
+
+def _constant(side: Node, values: Mapping[str, Fraction]) -> Fraction | None:
+    """A side's value if it is rational. It may hold roots, but no other function."""
+
+    def without_roots(node: Node) -> Node:
+        parts = tuple(map(without_roots, node.args))
+        if node.op == "call" and node.value in ("sqrt", "abs") and len(parts) == 1:
+            return parts[0]
+        if node.op == "pow" and constant_value(node.args[1], values) is not None:
+            whole = getattr(constant_value(node.args[1], values), "denominator", 0) == 1
+            return Node("pow", (parts[0], node.args[1] if whole else number(1)))
+        return node._replace(args=parts)
+
+    _whole_exponents(without_roots(side), values)
+    value = constant_value(side, values)
+    if value is None and without_roots(side) == side:
+        rational_function(side, values)
+    return value

@@ -188,3 +188,8 @@ def test_a_plain_model_needs_neither_sympy_nor_lark(tmp_path):
         "print({'sympy', 'lark'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, path], text=True) == "set()\n"
+
+
+def test_an_assumption_may_hold_a_root(load):
+    model = load(MODEL.replace("alpha < K", "alpha > -2*sqrt(K)"))
+    assert model.assumptions[-1] == (alpha > -2 * sympy.sqrt(K))
