@@ -55,6 +55,8 @@ class Claim:
     named: tuple[Claim, ...] = ()
     """The earlier claims that define a name."""
     note: str | None = None
+    cause: str | None = None
+    """The script's account of an error, which replaces the diagnosis if the claim is refuted."""
     single_source: bool = False
     checks: tuple[Check, ...] = ()
     file: str | None = None
@@ -67,6 +69,8 @@ class Claim:
             except Undecided as reason:
                 known = self.__dict__.get("derived_value")
                 result = self.result(Verdict.UNDECIDED, reason=str(reason), derived=known)
+        if self.cause and result.verdict is Verdict.REFUTED:
+            result = replace(result, diagnosis=self.cause)
         earlier = self.checks if result.derived is not None else ()
         return replace(result, checks=tuple(dict.fromkeys((*earlier, *result.checks, *checks))))
 

@@ -51,6 +51,7 @@ class Options(TypedDict, total=False):
     witness_at: Point
     uses: Sequence[Claim]
     note: str
+    cause: str
     single_source: bool
 
 
@@ -273,6 +274,7 @@ class Step:
             uses=tuple(options.get("uses", ())),
             named=self._named,
             note=" ".join(options.get("note", "").split()) or None,
+            cause=" ".join(options.get("cause", "").split()) or None,
             single_source=options.get("single_source", self._single_source),
             checks=tuple(self._checks),
             **fields,

@@ -18,6 +18,7 @@ _DEEPEST = 60
 _TOKEN = re.compile(r"\\(?:begin|end)\s*\{[a-zA-Z*]*\}|\\[a-zA-Z]+|\\.|\S", re.DOTALL)
 _BINARY = r"+ - = < > \pm \mp \cdot \times \le \leq \ge \geq \ne \neq \approx \equiv \sim \to \in"
 _BINARY += r" \notin \subset \subseteq \cap \cup \land \lor \wedge \vee \iff \Rightarrow \Leftarrow"
+_BINARY += r" \Leftrightarrow"
 _BINARY += r" \implies \rightarrow \mapsto \circ \propto \ll \gg \mid \leqslant \geqslant \setminus"
 _NAMES = "sin cos tan cot sinh cosh tanh exp ln log arccos arcsin arctan det max min lim sup inf"
 _SIGNS = (

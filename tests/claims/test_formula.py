@@ -151,3 +151,8 @@ def test_an_offered_point_is_taken_only_if_it_is_a_witness_inside_the_domain(ste
 def test_an_inequalitys_witness_can_be_steered(step):
     result = step.inequality("(1)", "f", "< 0", a - b, witness_on=Domain(sp.Eq(b, 77))).judge()
     assert result.witness.at[b] == 77 < result.witness.at[a]
+
+
+def test_a_cause_is_given_only_for_an_error(step):
+    wrong, right = (step.formula("(1)", "f", text, a, cause="A step is lost.") for text in "ba")
+    assert (wrong.judge().diagnosis, right.judge().diagnosis) == ("A step is lost.", None)
