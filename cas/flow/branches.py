@@ -18,7 +18,7 @@ from cas.flow.diagram import Mark, mark_at
 from cas.flow.family import Family, Ranges, Rest, Sheet
 from cas.flow.global_curves import SMALLEST, Section
 from cas.flow.orbits import Step, polyline
-from cas.flow.sections import Ray, first_return
+from cas.flow.sections import Ray, Return, first_return
 
 
 @dataclass(frozen=True)
@@ -167,7 +167,7 @@ class _CycleTracer:
         for sense in (section.sense, -section.sense):
             steps: list[Step] = []
             turn = first_return(flow, ray, w[-1] * section.unit, sense, record=steps)
-            if isinstance(turn, tuple) and abs(turn.image / turn.r - 1) < 1e-3:
+            if isinstance(turn, Return) and abs(turn.image / turn.r - 1) < 1e-3:
                 points = flow.chart.to_plane(polyline(steps)) / np.array(self.family.scales, float)
                 return points, float(abs(turn.time) / flow.rate), sense * turn.spread
         return None

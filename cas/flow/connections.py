@@ -20,8 +20,8 @@ from cas.flow.sections import Ray
 class Gap:
     """An unstable separatrix of `source` against a stable one of `target`, beyond a `centre`.
 
-    These three are indices of equilibria. `size` is ln(r_u/r_s) on the ray from the centre that
-    points away from the target, so it is positive if the unstable separatrix passes outside.
+    These three are indices of equilibria. `size` is ln(r_u/r_s) on a ray from the centre,
+    so it is positive if the unstable separatrix passes outside.
     """
 
     source: int
@@ -64,23 +64,28 @@ def gaps(
     points: Sequence[Pair],
     centres: Sequence[int],
     tolerance: float = TOLERANCE,
-    homoclinic_only: bool = False,
+    beyond_only: bool = False,
 ) -> Iterator[Gap]:
     """Every pair of separatrices that reach a common section in the same direction."""
     branches = [(i, each) for i, point in enumerate(points) for each in separatrices(flow, point)]
     for centre, (target, stable) in product(centres, branches):
         if stable.sense > 0 or points[target] == points[centre]:
             continue
-        ray = away(points[target], points[centre])
-        back = next(stable.crossings(flow, ray, tolerance), None)
-        for source, unstable in branches if back else ():
-            if unstable.sense < 0 or (homoclinic_only and source != target):
-                continue
-            out = next(unstable.crossings(flow, ray, tolerance), None)
-            if out and back and out.turn != back.turn:
-                sides = (_side(each, points[centre]) for each in (unstable, stable))
-                label = (len(points), source, target, centre, *sides)
-                yield Gap(source, target, centre, unstable, stable, math.log(out.r / back.r), label)
+        far = away(points[target], points[centre])
+        u, v = far.direction
+        # An orbit from another saddle may pass on either side of the centre without circling it.
+        beside = [] if beyond_only else [Ray(far.origin, (-k * v, k * u)) for k in (1, -1)]
+        for index, ray in enumerate([far, *beside]):
+            back = next(stable.crossings(flow, ray, tolerance), None)
+            for source, unstable in branches if back else ():
+                if unstable.sense < 0 or (source == target and ray is not far):
+                    continue
+                out = next(unstable.crossings(flow, ray, tolerance), None)
+                if out and back and out.turn != back.turn:
+                    sides = (_side(each, points[centre]) for each in (unstable, stable))
+                    label = (len(points), source, target, centre, index, *sides)
+                    size = math.log(out.r / back.r)
+                    yield Gap(source, target, centre, unstable, stable, size, label)
 
 
 def _side(each: Separatrix, centre: Pair) -> int:

@@ -22,9 +22,9 @@ from cas.dynamics.system import System
 from cas.flow.charts import Chart, Curve, Pair, Place, exact, invariant_axes
 from cas.flow.displacement import FixedPoint, Scan, tangencies
 from cas.flow.local import Expansion, Neighbourhood
-from cas.flow.orbits import TOLERANCE, Flow, Step, Stepper, polyline
+from cas.flow.orbits import Flow, Step, Stepper, polyline
 from cas.flow.saddles import separatrix_radii
-from cas.flow.sections import Ray, first_return
+from cas.flow.sections import Ray, Return, first_return
 from cas.flow.small_cycles import SmallCycle, focal_values, small_cycles
 
 _DIRECTIONS = ((1, 0), (0, 1), (-1, 0), (0, -1))
@@ -172,11 +172,11 @@ def describe(
     """A fixed point of the return map as a cycle; a second tolerance measures its accuracy."""
     turn, steps = fixed.turn, list[Step]()
     sense = 1 if turn.time > 0 else -1
-    again = first_return(flow, ray, turn.r, sense, TOLERANCE / 3, steps)
+    again = first_return(flow, ray, turn.r, sense, fixed.tolerance / 3, steps)
     error = 1.0
-    if isinstance(again, tuple):
+    if isinstance(again, Return):
         drift = (abs(again.image / turn.r - 1) + 1e-13) / (abs(math.expm1(turn.log_slope)) + 1e-7)
-        error = max(drift, abs(again.time / turn.time - 1), 1e-11)
+        error = max(drift, abs(again.time / turn.time - 1), fixed.tolerance)
     points = polyline(steps)
     digits = max(1, int(-math.log10(error)) - 1)
     return Cycle(
@@ -284,7 +284,10 @@ class _Search:
 
     def _scan(self, flow: Flow, ray: Ray, inner: float, outer: float) -> list[Cycle]:
         places = [(p, flow.chart.from_plane(p, self.near.digits)) for p in self.equilibria]
-        seeds = separatrix_radii(flow, ray, (at for place, at in places if place != self.point))
+        others = (at for place, at in places if place != self.point)
+        seeds = separatrix_radii(
+            flow, ray, (at for at in others if math.dist(at, ray.origin) < 30 * outer)
+        )
         scan = Scan(flow, ray).search(inner, outer, seeds)
         self.complete &= scan.complete
         for low, high in scan.closed:

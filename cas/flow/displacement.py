@@ -1,8 +1,9 @@
 """All the fixed points of a return map on a stretch of a ray.
 
-With s = ln r, the displacement D(s) = ln(image/r) is sampled adaptively. Three facts keep the
+With s = ln r, the displacement D(s) = ln(image/r) is sampled adaptively. Four facts keep the
 samples few and the search complete. The return map is monotone, so nothing is fixed between a
-point and its image. A cycle attracts in one sense of time, so each sample uses the sense that
+point and its image. No cycle separates two orbits that have the same limit.
+A cycle attracts in one sense of time, so each sample uses the sense that
 contracts. And each sample comes with the derivative of D, which shows where a pair of zeros could
 hide between two samples of the same sign.
 """
@@ -16,7 +17,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from cas.flow.orbits import TOLERANCE, End, Stepper
+from cas.flow.orbits import TOLERANCE, End, Run, Stepper
 from cas.flow.sections import Ray, Return, first_return
 
 _WIDEST, _NARROWEST, _EDGE = 0.35, 1e-7, 1e-5
@@ -32,6 +33,7 @@ class Sample:
     shift: float = 0.0
     slope: float = 0.0
     noise: float = 0.0
+    misses: tuple[Run, ...] = ()
 
     @property
     def sign(self) -> int:
@@ -54,6 +56,7 @@ class FixedPoint:
     turn: Return
     inside: int
     outside: int
+    tolerance: float
 
     @property
     def stability(self) -> str:
@@ -98,39 +101,50 @@ class Scan:
     def sample(self, s: float) -> Sample:
         """A small displacement is measured twice, since some orbits magnify errors greatly."""
         self._count += 1
-        sample = self._measure(s, 1, self.tolerance)
+        sample = self._measure(s, 1)
         if not sample.sign or abs(sample.shift) > _DOUBTFUL:
             return sample
-        rough = self._measure(s, sample.sense, 10 * self.tolerance)
+        rough = self._measure(s, sample.sense, 10)
         if rough.sense == sample.sense and rough.turn:
             self._errors.append((s, abs(rough.shift - sample.shift)))
         error = max((error for at, error in self._errors if abs(at - s) < 0.2), default=0)
         return replace(sample, noise=max(sample.noise, 10 * error))
 
-    def _measure(self, s: float, sense: int, tolerance: float) -> Sample:
+    def _measure(self, s: float, sense: int, factor: float = 1.0) -> Sample:
         r = math.exp(s)
-        turn = self._turn(r, sense, tolerance)
-        if turn is None or turn.log_slope > 1:
-            other = self._turn(r, -sense, tolerance)
-            if turn is None or (other is not None and other.log_slope < turn.log_slope):
-                turn, sense = other, -sense
-        if turn is None:
-            return Sample(s)
-        slope = math.expm1(min(turn.log_slope, 50))
+        tried = [self._turn(r, sense, factor)]
+        if isinstance(tried[0], Run) or tried[0].log_slope > 1:
+            tried.append(self._turn(r, -sense, factor))
+        turns = [turn for turn in tried if isinstance(turn, Return)]
+        if not turns:
+            return Sample(s, misses=tuple(run for run in tried if isinstance(run, Run)))
+        turn = min(turns, key=lambda turn: turn.log_slope)
+        sense, slope = (1 if turn.time > 0 else -1), math.expm1(min(turn.log_slope, 50))
         rounding = 1e-14 * (1 + math.hypot(*self.ray.origin)) / r
-        noise = min(1e-3, (30 * tolerance + rounding) * (2 + slope))
+        noise = min(1e-3, (30 * factor * self.tolerance + rounding) * (2 + slope))
         return Sample(s, turn, sense * math.log(turn.image / r), sense * slope, noise)
 
-    def _turn(self, r: float, sense: int, tolerance: float) -> Return | None:
-        turn = first_return(self.flow, self.ray, r, sense, tolerance)
-        if turn is End.EXHAUSTED:
-            self.complete = False
-        return turn if isinstance(turn, Return) else None
+    def _turn(self, r: float, sense: int, factor: float) -> Return | Run:
+        """Steps run out where rounding in the field exceeds the tolerance, so then it is eased."""
+        while True:
+            turn = first_return(self.flow, self.ray, r, sense, factor * self.tolerance)
+            if isinstance(turn, Return) or turn.end is not End.EXHAUSTED:
+                return turn
+            eased = first_return(self.flow, self.ray, r, sense, 1e3 * self.tolerance)
+            if isinstance(eased, Run) and eased.end is not End.EXHAUSTED:
+                return eased
+            if isinstance(eased, Run) or self.tolerance > 1e-9:
+                self.complete = False
+                self._count += _MAX_SAMPLES // 20
+                return turn
+            self.tolerance *= 1e3
 
     def _split(self, a: Sample, b: Sample, blocked: list[float]) -> float | None:
         """Where to sample next between two neighbours, or None if they tell the whole story."""
         low, high = a.s, b.s
-        if not any(low < s < high for s in blocked):
+        if not any(low - 0.2 < s < high + 0.2 for s in blocked):
+            if any(map(_same_fate, a.misses, b.misses)):
+                return None
             low, high = max(low, a.reach), min(high, b.reach)
         width, middle = high - low, (low + high) / 2
         if width > _WIDEST:
@@ -165,24 +179,24 @@ class Scan:
                 if found is not None and not a.slope * a.sign < 0 < b.slope * b.sign:
                     found = None
             if found and found.turn and self._is_real(a) and self._is_real(b):
-                self.fixed.append(FixedPoint(found.turn, a.sign, b.sign))
+                self.fixed.append(FixedPoint(found.turn, a.sign, b.sign, self.tolerance))
 
     def _is_real(self, sample: Sample) -> bool:
         """Whether a displacement survives a change of tolerance; that round a centre does not."""
         if abs(sample.shift) > _DOUBTFUL:
             return True
-        again = self._measure(sample.s, sample.sense, self.tolerance / 100)
+        again = self._measure(sample.s, sample.sense, 0.01)
         return abs(again.shift - sample.shift) < 0.05 * abs(sample.shift)
 
     def _refine(self, a: Sample, b: Sample) -> Sample | None:
         """Newton's method inside the bracket; None if the sign changes by a jump."""
-        sense, tolerance = a.sign, self.tolerance / 30
+        sense = a.sign
         best = min(a, b, key=lambda sample: abs(sample.shift))
         for count in range(60):
             s = best.s - best.shift / best.slope if best.slope else math.nan
             if not a.s <= s <= b.s or count % 8 == 7:
                 s = (a.s + b.s) / 2
-            previous, best = best, self._measure(s, sense, tolerance)
+            previous, best = best, self._measure(s, sense, 0.03)
             if best.turn is None:
                 return None
             if abs(best.shift) < best.noise / 100 or (
@@ -193,6 +207,12 @@ class Scan:
             if b.s - a.s < 1e-14:
                 break
         return best if abs(best.shift) < 1e-7 else None
+
+
+def _same_fate(one: Run, other: Run) -> bool:
+    """Whether two orbits end together, so that no cycle can run between them."""
+    together = one.end is End.ESCAPE or math.dist(one.rest, other.rest) < 1e-8
+    return one.end is other.end and together
 
 
 def _curved(a: Sample, b: Sample) -> bool:

@@ -1,7 +1,7 @@
 """A system with one or two free parameters, compiled once for the whole of their ranges.
 
 The parameters are mapped to u in [0, 1]. The equilibria lie on sheets, one for each irreducible
-factor r(t, u) of their exact equation, where t is one coordinate and the other is rational in it.
+factor r(t, u) of their exact equation, in which both coordinates are rational.
 A point of a sheet is the vector z = (t, u...).
 """
 
@@ -191,7 +191,8 @@ class Sheet:
         self.polynomial = exact.unknown if exact.polynomial is None else exact.polynomial
         self.implicit = exact.polynomial is not None
         self._at = dict(zip(family.system.variables, exact.point, strict=True))
-        scale = family.scales[family.system.variables.index(exact.unknown)]
+        scales = dict(zip(family.system.variables, family.scales, strict=True))
+        scale = scales.get(exact.unknown, max(family.scales))
         self._known = family.known | {exact.unknown: (evaluate(scale), _T)}
         self._arguments = [_T, *family.symbols]
         coordinates = [
@@ -270,16 +271,20 @@ class Sheet:
             found = measure(self.rest(z), w[size:])
             return None if found is None else np.array(found)
 
+        known: list[Any] = []
+
         def equations(w: Vector) -> tuple[Vector, Curve] | None:
             if (centre := value(w)) is None:
                 return None
-            columns = []
-            for shift in 1e-7 * np.diag(np.maximum(1, np.abs(w))):
-                if (moved := value(w + shift)) is None:
+            # Newton's last steps are so short that the derivatives from before will serve.
+            if not known or not 0 < np.abs(w - known[0]).max() < 3e-5:
+                shifts = 1e-7 * np.diag(np.maximum(1, np.abs(w)))
+                moved = [value(w + shift) for shift in shifts]
+                if any(each is None for each in moved):
                     return None
-                columns.append((moved - centre) / shift.sum())
+                known[:] = w, (np.array(moved) - centre).T / shifts.diagonal()
             residual, gradient = self.equations(w[:size])
             top = np.append(gradient, np.zeros(len(w) - size))
-            return np.append(residual, centre), np.vstack([top, np.array(columns).T])
+            return np.append(residual, centre), np.vstack([top, known[1]])
 
         return equations

@@ -42,7 +42,7 @@ class Loop:
         out = separatrix(flow, saddle.position, 1, self.unstable)
         back = separatrix(flow, saddle.position, -1, self.stable)
         ray = away(saddle.position, centre.position)
-        return splitting(flow, ray, out, back) if out and back else None
+        return splitting(flow, ray, out, back, 1e-9) if out and back else None
 
     def _parts(self, saddle: Rest) -> Rest | None:
         if not (saddle.det < 0 and saddle.interior):
@@ -82,8 +82,9 @@ def loops(equilibria: Sequence[Rest]) -> Iterator[tuple[Gap, Loop]]:
     if centres := [i for i, rest in enumerate(inside) if rest.det > 0]:
         flow = inside[0].sheet.family.flow.at(inside[0].u)
         for gap in gaps(flow, [rest.position for rest in inside], centres, 1e-8, True):
-            directions = gap.unstable.direction, gap.stable.direction
-            yield gap, Loop(inside[gap.source], inside[gap.centre], *directions)
+            if gap.source == gap.target:
+                directions = gap.unstable.direction, gap.stable.direction
+                yield gap, Loop(inside[gap.source], inside[gap.centre], *directions)
 
 
 @dataclass
@@ -127,7 +128,7 @@ class Section:
 
         def measure(centre: Rest, r: Vector) -> list[float] | None:
             turn = self.turn(centre, r[0])
-            return None if turn is None else [math.log(turn.image / turn.r)]
+            return None if turn is None else [self.sense * math.log(turn.image / turn.r)]
 
         return Implicit(self.sheet.with_orbits(measure), self._contracting, 1e-6, 0.05, 1e-5, 250)
 

@@ -55,7 +55,7 @@ class Step(NamedTuple):
 
 @dataclass
 class Run:
-    """The settings of one orbit and, once its steps have been read, why it ended.
+    """The settings of one orbit and, once its steps have been read, why and where it ended.
 
     `sense` is -1 for backward time. The error of a step is kept under tolerance * (1 + |X|), times
     the distance from `centre` where that is under 1. Within `core` of it the orbit is at rest.
@@ -67,6 +67,7 @@ class Run:
     centre: Pair = (math.inf, math.inf)
     core: float = 0.0
     end: End = End.STOPPED
+    rest: Pair = (math.nan, math.nan)
 
 
 class Stepper(Protocol):
@@ -144,7 +145,7 @@ class Flow:
         speed = abs(trace) + math.sqrt(abs(det))
         h = 0.1 / speed if 0 < speed < math.inf else 0.01
         streak = refused = 0
-        travelled = 0.0
+        travelled, checked = 0.0, (0, X, Y)
         for count in range(1, MAX_STEPS):
             dX, dY, spread, eX, eY, trace, det = advance(X, Y, sense * h)
             aX, aY, near = abs(X), abs(Y), abs(X - cX) + abs(Y - cY)
@@ -172,13 +173,14 @@ class Flow:
                 run.end = End.ESCAPE
                 return
             if (move < 100 * tolerance and h * growth < -3) or near < core or h > 1e290:
-                run.end = End.REST
+                run.end, run.rest = End.REST, run.centre if near < core else (X, Y)
                 return
-            if count % 256 == 0:
-                if travelled < 1e3 * tolerance:
+            if count > checked[0] + 48:  # orbits chatter at a pole that attracts from both sides
+                net = abs(X - checked[1]) / sX + abs(Y - checked[2]) / sY
+                if travelled < (1e7 if net < travelled / 2 else 1e2) * tolerance:
                     run.end = End.SINGULAR
                     return
-                travelled = 0.0
+                travelled, checked = 0.0, (count, X, Y)
             streak = streak + 1 if (h * decay < 1 if stiff else h * decay > 1.5) else 0
             if streak > 5:
                 stiff, streak = not stiff, 0

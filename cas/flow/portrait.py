@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import count, product
 from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
+from contourpy import contour_generator
 
 from cas.algebra.rational import factors
 from cas.dynamics.equilibria import Equilibrium, equilibria
@@ -35,8 +36,7 @@ _CELLS = 22
 class Portrait:
     """Curves run in forward time, in the unit square's coordinates.
 
-    `levels` holds values on GRID × GRID, NaN where they do not apply, whose zero sets are drawn.
-    The labels are 0 and 1 for the variables' nullclines, "switch", and "sliding".
+    The labels of `levels` are 0 and 1 for the variables' nullclines, "switch", and "sliding".
     """
 
     variables: tuple[sp.Symbol, sp.Symbol]
@@ -45,7 +45,7 @@ class Portrait:
     cycles: tuple[tuple[Curve, str], ...] = field(repr=False)
     separatrices: tuple[tuple[Curve, str], ...] = field(repr=False)
     orbits: tuple[Curve, ...] = field(repr=False)
-    levels: tuple[tuple[Any, Any], ...] = field(repr=False)
+    levels: tuple[tuple[int | str, Curve], ...] = field(repr=False)
 
 
 def portrait(
@@ -81,11 +81,13 @@ def portrait(
     cycles = [(_forward(flow, curve), stability) for curve, stability in cycles]
     manifolds = list(_separatrices(flow, inside, points))
     orbits = _even_orbits(flow, inside, [curve for curve, _ in (*cycles, *manifolds)])
-    levels = [level for part in parts for level in _nullclines(part, known)]
+    levels: list[tuple[int | str, Curve]] = [
+        level for part in parts for level in _nullclines(part, known)
+    ]
     if isinstance(system, FilippovSystem):
         above, below = system.speeds
-        levels.append(("switch", _level(system.switch, sp.true, known)))
-        levels.append(("sliding", _level(system.switch, above * below < 0, known)))
+        levels += [("switch", curve) for curve in _zero_set(system.switch, sp.true, known)]
+        levels += [("sliding", c) for c in _zero_set(system.switch, above * below < 0, known)]
     visible = tuple((at, kind) for at, kind in points if -1e-9 <= min(at) <= max(at) <= 1 + 1e-9)
     return Portrait(
         variables, window, visible, tuple(cycles), tuple(manifolds), orbits, tuple(levels)
@@ -120,12 +122,17 @@ def _forward(flow: Stepper, cycle: Curve) -> Curve:
 
 
 def _orbit(
-    flow: Stepper, inside: Condition, start: Pair, sense: int, turns: float, slack: float
+    flow: Stepper, inside: Condition, start: Pair, sense: int, taken: Container[Any] | None = None
 ) -> Curve:
-    def within(X: float, Y: float) -> bool:
-        return -slack < X < 1 + slack and -slack < Y < 1 + slack
+    """A separatrix, which may leave the square and return, or an orbit up to a cell that is taken."""
+    slack, turns, budget = (1.0, 1.5, count(-1500)) if taken is None else (0.02, 2, count(-80))
 
-    orbit = follow(flow, flow.chart.exactly(start), sense * math.inf, turns, within, 1e-8)
+    def within(X: float, Y: float) -> bool:
+        near = -slack < X < 1 + slack and -slack < Y < 1 + slack and next(budget) < 0
+        return near and (math.floor(X * _CELLS), math.floor(Y * _CELLS)) not in (taken or ())
+
+    tolerance = 1e-8 if taken is None else 1e-6
+    orbit = follow(flow, flow.chart.exactly(start), sense * math.inf, turns, within, tolerance)
     curve = _unit(flow.chart, orbit.points)
     # The switching curve itself belongs to neither zone, so only a smooth orbit is clipped.
     if isinstance(flow, Flow) and not (kept := inside.on_grid(*curve.T)).all():
@@ -140,7 +147,7 @@ def _separatrices(
         gap = min((math.dist(at, other) for other, _ in points if other != at), default=1.0)
         for each in separatrices(flow, at) if kind == "saddle" else ():
             if inside(*(start := each.start(10 * min(1.0, gap)))):
-                curve = _orbit(flow, inside, start, each.sense, 1.5, 1.0)
+                curve = _orbit(flow, inside, start, each.sense)
                 yield curve[:: each.sense], "unstable" if each.sense > 0 else "stable"
 
 
@@ -154,14 +161,14 @@ def _even_orbits(flow: Stepper, inside: Condition, drawn: Sequence[Curve]) -> tu
             continue
         halves, own = [], {(i, j)}
         for sense in (-1, 1):
-            curve = resampled(_orbit(flow, inside, start, sense, 2, 0.02))
-            cells, count = _cells(curve), 1
-            while count < len(cells) and cells[count] not in taken:
-                if cells[count] in own and cells[count] not in cells[max(count - 12, 0) : count]:
+            curve = resampled(_orbit(flow, inside, start, sense, taken))
+            cells, k = _cells(curve), 1
+            while k < len(cells) and cells[k] not in taken:
+                if cells[k] in own and cells[k] not in cells[max(k - 12, 0) : k]:
                     break
-                own.add(cells[count])
-                count += 1
-            halves.append(curve[:count])
+                own.add(cells[k])
+                k += 1
+            halves.append(curve[:k])
         if len(own) > 3:
             taken |= own
             orbits.append(np.vstack([halves[0][:0:-1], halves[1]]))
@@ -180,15 +187,28 @@ def _cells(curve: Curve) -> list[tuple[int, int]]:
     return [(i, j) for i, j in np.floor(curve * _CELLS).astype(int).tolist()]
 
 
-def _nullclines(system: System, known: dict[Any, Any]) -> Iterator[tuple[int, Any]]:
+def _nullclines(system: System, known: dict[Any, Any]) -> Iterator[tuple[int, Curve]]:
     allowed = system.domain.about(system.variables).condition
     for index, side in enumerate(system.field):
-        for curve, _ in factors(side) if side != 0 else ():
-            if curve.free_symbols:
-                yield index, _level(curve, allowed, known)
+        for factor, _ in factors(side) if side != 0 else ():
+            yield from ((index, curve) for curve in _zero_set(factor, allowed, known))
 
 
-def _level(function: sp.Expr, where: Any, known: dict[Any, Any]) -> Any:
-    X, Y = np.meshgrid(GRID, GRID)
-    values = Compiled(STATE, [flattened(*balanced(function, known))]).on_grid(X, Y)[0]
-    return np.where(Condition(where, known, STATE).on_grid(X, Y), values, np.nan)
+def _zero_set(function: sp.Expr, where: Any, known: dict[Any, Any]) -> Iterator[Curve]:
+    """The parts of it on which a condition holds."""
+    values = Compiled(STATE, [flattened(*balanced(function, known))])
+    holds = Condition(where, known, STATE)
+    for curve in zero_curves(values.on_grid(*np.meshgrid(GRID, GRID))[0]):
+        kept = holds.on_grid(*curve.T)
+        cuts = np.flatnonzero(np.diff(kept)) + 1
+        for piece, flags in zip(np.split(curve, cuts), np.split(kept, cuts), strict=True):
+            if flags[0] and len(piece) > 1:
+                yield piece
+
+
+def zero_curves(values: Any) -> list[Curve]:
+    """The zero set of values on GRID × GRID, leaving out the square's left and lower edge."""
+    masked = np.ma.masked_invalid(values)
+    lines = contour_generator(GRID, GRID, masked, line_type="Separate").lines(0)
+    curves = [np.asarray(line) for line in lines]
+    return [curve for curve in curves if np.abs(curve).max(axis=0).min() > 1e-9]

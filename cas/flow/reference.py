@@ -14,7 +14,7 @@ import sympy as sp
 from cas.dynamics.equilibria import Equilibrium
 from cas.dynamics.system import System
 from cas.errors import CheckFailed
-from cas.flow.charts import Curve, Place
+from cas.flow.charts import Curve, Pair, Place, invariant_axes
 from cas.flow.cycles import Cycle
 
 ROUTE = "A second integrator, LSODA, agrees."
@@ -26,6 +26,8 @@ def reference_orbit(system: System, start: Place, times: list[float]) -> Curve:
 
     rates = sp.lambdify(system.variables, system.field, "math", dummify=True)
     first = [float(value) for value in start]
+    # Beside an invariant axis only the relative error counts, however near the orbit comes.
+    floor = [1e-300 if axis else 1e-15 for axis in invariant_axes(system.field, system.variables)]
     with warnings.catch_warnings():
         warnings.simplefilter("error", ODEintWarning)
         try:
@@ -35,7 +37,7 @@ def reference_orbit(system: System, start: Place, times: list[float]) -> Curve:
                     first,
                     times,
                     rtol=1e-12,
-                    atol=1e-15,
+                    atol=floor,
                     mxstep=10**6,
                 )
             )
@@ -63,3 +65,26 @@ def confirm_fate(system: System, start: Place, fate: Equilibrium, sense: int = 1
         if np.linalg.norm(point - target) < 1e-3 * reach:
             return
     raise CheckFailed(f"under LSODA the orbit from {start} does not tend to {fate.point}")
+
+
+def confirm_reaches(system: System, start: Place, curve: sp.Expr, sense: int = 1) -> Pair:
+    """Where the orbit first meets the zero set of a function; `CheckFailed` if it does not."""
+    from scipy.integrate import solve_ivp
+
+    rates, level = (
+        sp.lambdify(system.variables, e, "math", dummify=True) for e in (system.field, curve)
+    )
+
+    def event(_: float, z: Curve) -> float:
+        return float(level(*z))
+
+    event.terminal = True  # type: ignore[attr-defined]
+    first = [float(value) for value in start]
+    # The orbit may start as near a saddle as 1e-6 of the scale, and the speed there sets the time.
+    span = (0, sense * 1e3 * np.linalg.norm(first) / np.linalg.norm(rates(*first)))
+    result = solve_ivp(
+        lambda _, z: rates(*z), span, first, "LSODA", events=event, rtol=1e-10, atol=1e-14
+    )
+    if result.status != 1:
+        raise CheckFailed(f"under LSODA the orbit from {start} does not reach {curve} = 0")
+    return float(result.y[0, -1]), float(result.y[1, -1])

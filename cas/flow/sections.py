@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cas.flow.charts import Pair
-from cas.flow.orbits import TOLERANCE, End, Run, Step, Stepper, cut
+from cas.flow.orbits import TOLERANCE, Run, Step, Stepper, cut
 
 _MAX_REVERSALS = 16
 
@@ -101,14 +101,14 @@ def first_return(
     sense: int = 1,
     tolerance: float = TOLERANCE,
     record: list[Step] | None = None,
-) -> Return | End:
-    """Follow the orbit once round the ray's origin, or say why that cannot be done.
+) -> Return | Run:
+    """Follow the orbit once round the ray's origin, or give the run that failed to.
 
     The derivative is Diliberto's: the ratio of the fluxes times the exponential of the spread.
     """
     flux = ray.flux(flow, r)
     if not (flux > 0 or flux < 0):
-        return End.STOPPED
+        return Run(sense)
     bound = 1e12 * (1 + r + math.hypot(*ray.origin))
     run = Run(sense, tolerance, bound, ray.origin, 1e-6 * min(1.0, r))
     wanted, winding = (1 if sense * flux > 0 else -1), 0
@@ -120,4 +120,4 @@ def first_return(
             return Return(r, crossing.r, crossing.time, crossing.spread, slope)
         if count > 4:
             break
-    return run.end
+    return run

@@ -24,7 +24,7 @@ from cas.flow.compiled import Compiled
 
 Advance: TypeAlias = Callable[[float, float, float], Sequence[float]]
 """From (X, Y, h) to the increments of X, Y and the integral of the divergence, the errors of the
-first two, and the trace and determinant near the end. The next call overwrites the result."""
+first two, and the trace and determinant at the start. The next call overwrites the result."""
 
 _Rates: TypeAlias = Callable[[Any, Any], list[Any]]
 _Substep: TypeAlias = Callable[[_Rates, list[Any], Any, Any], tuple[list[Any], ...]]
@@ -71,19 +71,18 @@ def _held(expression: Any) -> Any:
 
 
 def _midpoint(rates: _Rates, lane: list[Any], k: Any, begun: Any) -> tuple[list[Any], ...]:
-    """Two steps of Gragg's rule. The lane holds the last point and the one half a substep before."""
+    """Two steps of Gragg's rule. The lane holds the last point and the one before."""
     f, g = rates(*lane[:2])[:2]
     reach = _held(k * (1 + begun) / 2)
     middle = [_held(lane[2] + reach * f), _held(lane[3] + reach * g)]
-    values = rates(*middle)
-    return [_held(k * value) for value in values[:3]], middle, values
+    return [_held(k * value) for value in rates(*middle)[:3]], middle
 
 
 def _implicit_euler(rates: _Rates, lane: list[Any], k: Any, _: Any) -> tuple[list[Any], ...]:
     """The lane holds the last point and the last increment, from which Newton's method starts."""
     change = lane[2:]
-    for _iteration in range(3):  # a fixed number keeps the result a smooth function of h
-        values = f, g, trace, _det, a, b, c, d = rates(lane[0] + change[0], lane[1] + change[1])
+    for _iteration in range(2):  # a fixed number keeps the result a smooth function of h
+        f, g, trace, a, b, c, d = rates(lane[0] + change[0], lane[1] + change[1])
         p, s = _held(1 - k * a), _held(1 - k * d)
         u, v = _held(k * f - change[0]), _held(k * g - change[1])
         det = _held(p * s - k * k * b * c)
@@ -91,7 +90,7 @@ def _implicit_euler(rates: _Rates, lane: list[Any], k: Any, _: Any) -> tuple[lis
             _held(change[0] + (s * u + k * b * v) / det),
             _held(change[1] + (k * c * u + p * v) / det),
         ]
-    return [*change, _held(k * trace)], change, values
+    return [*change, _held(k * trace)], change
 
 
 EXPLICIT = Scheme(_midpoint, runs=5, power=2, rounding=1e-15)
@@ -112,7 +111,7 @@ class Stepping:
     ) -> None:
         X, Y = state
         jacobian = a, b, c, d = [_held(part.diff(v)) for part in field for v in state]
-        expressions = [*map(_held, field), _held(a + d), a * d - b * c, *jacobian]
+        expressions = [*map(_held, field), _held(a + d), *jacobian]
 
         def rates(u: Any, v: Any) -> list[Any]:
             at = {X: _held(X + u), Y: _held(Y + v)}
@@ -130,15 +129,13 @@ class Stepping:
             lane = [
                 _held(se.Piecewise((value, begun > 0), (0, True))) for value in lanes[i : i + 4]
             ]
-            change, memory, values = scheme.substep(rates, lane, _held(h * share), begun)
+            change, memory = scheme.substep(rates, lane, _held(h * share), begun)
             following += [lane[0] + change[0], lane[1] + change[1], *memory]
             terms = [*(weight * c for c in change), *(error * c for c in change[:2])]
             totals = [total + term for total, term in zip(totals, terms, strict=True)]
-            if i == 0:
-                invariants = values[2:4]
         self._round = Compiled(
             [*sums, X, Y, h, *lanes, *plan, *parameters],
-            [*totals, *invariants, X, Y, h, *following],
+            [*totals, a + d, a * d - b * c, X, Y, h, *following],
         )
 
     def bound(self, values: Sequence[float]) -> Advance:

@@ -72,7 +72,11 @@ class Survey:
     def gap(self, source: Equilibrium, target: Equilibrium, centre: Equilibrium) -> Gap | None:
         """The narrowest gap between separatrices of two saddles, or of one, beyond a centre."""
         i, j, k = map(self.equilibria.index, (source, target, centre))
-        found = (g for g in gaps(self.flow, self._working, [k]) if (g.source, g.target) == (i, j))
+        found = (
+            g
+            for g in gaps(self.flow, self._working, [k], beyond_only=True)
+            if (g.source, g.target) == (i, j)
+        )
         return min(found, key=lambda gap: abs(gap.size), default=None)
 
     def separatrices(self, saddle: Equilibrium, sense: int) -> list[Place]:

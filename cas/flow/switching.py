@@ -11,8 +11,7 @@ import sympy as sp
 
 from cas.algebra.numeric import evaluate
 from cas.algebra.rational import is_zero
-from cas.dynamics.equilibria import equilibrium_points
-from cas.dynamics.filippov import SIDES, FilippovSystem
+from cas.dynamics.filippov import FilippovSystem
 from cas.flow.charts import STATE, Chart, Pair, Place, balanced, exact, working_variables
 from cas.flow.compiled import Compiled
 from cas.flow.cycles import Cycle, CycleSearch, Searched, describe, same_cycle
@@ -84,10 +83,12 @@ class SwitchedFlow:
         for _ in range(_MAX_SWITCHES):
             margin = self._margin(mode, run.sense)
             for step in self._flows[mode].steps(start, run):
-                if (last := _last_part(step, margin)) is None:
+                clear = mode and margin(*step.end) > 3 * (abs(step.dX) + abs(step.dY))
+                if clear or (last := _last_part(step, margin)) is None:
                     yield step
                     continue
-                start, following = last.end, self._leaving(last.end, mode, run.sense)
+                start = _just_past(last, step, margin)
+                following = self._leaving(start, mode, run.sense)
                 speeds = self.normal(*start)
                 ratio = abs(speeds[following] / (speeds[mode] or math.nan)) if following else 0
                 jump = 0 if mode == SLIDING else math.log(ratio) if ratio > 0 else -math.inf
@@ -97,6 +98,12 @@ class SwitchedFlow:
             else:
                 return
         run.end = End.EXHAUSTED
+
+
+def _just_past(part: Step, step: Step, margin: Callable[[float, float], float]) -> Pair:
+    """The end of the part, moved off the curve by rounding: the next field may have a pole on it."""
+    ends = (step.part(part.h / step.h + 10.0**-k).end for k in range(12, 7, -1))
+    return next((end for end in ends if margin(*end) < -1e-13), part.end)
 
 
 def _last_part(step: Step, margin: Callable[[float, float], float]) -> Step | None:
@@ -117,8 +124,8 @@ def _last_part(step: Step, margin: Callable[[float, float], float]) -> Step | No
 def switched_cycles(system: FilippovSystem) -> CycleSearch:
     """The standard, crossing and sliding cycles. Each surrounds an equilibrium or a tangency."""
     variables = system.variables
-    points: list[Place] = [p for side in SIDES for p in equilibrium_points(system.zone(side))]
-    points += dict.fromkeys(tangency.point for tangency in system.tangencies())
+    points: list[Place] = [e.point for e in system.equilibria() if e.status != "virtual"]
+    points = list(dict.fromkeys(points + [tangency.point for tangency in system.tangencies()]))
     sizes = [max((abs(evaluate(p[axis])) for p in points), default=0) for axis in (0, 1)]
     flow = SwitchedFlow(system, Chart.scaled(*(exact(size or max(sizes) or 1) for size in sizes)))
     places = [(point, flow.chart.from_plane(point)) for point in points]

@@ -23,9 +23,11 @@ Shape: TypeAlias = Any
 class Template:
     """The machine code of a field. Its arguments end with the parameters, then the constants."""
 
-    def __init__(self, shapes: Sequence[Shape], parameters: Sequence[Any], count: int) -> None:
-        constants = [se.Symbol(f"K{i}") for i in range(count)]
-        unused = iter(constants)
+    def __init__(
+        self, shapes: Sequence[Shape], parameters: Sequence[Any], pattern: Sequence[int]
+    ) -> None:
+        constants = [se.Symbol(f"K{i}") for i in range(len(set(pattern)))]
+        unused = (constants[index] for index in pattern)
         field = [_built(shape, unused) for shape in shapes]
         symbols = [*parameters, *constants]
         derivatives = [part.diff(variable) for part in field for variable in STATE]
@@ -41,8 +43,11 @@ def template(field: Sequence[Any], parameters: Sequence[Any]) -> tuple[Template,
     True
     """
     shapes, numbers = zip(*(_taken_apart(se.S(part)) for part in field), strict=True)
-    constants = [number for part in numbers for number in part]
-    return _cached(shapes, tuple(parameters), len(constants)), constants
+    occurrences = [number for part in numbers for number in part]
+    constants = list(dict.fromkeys(occurrences))
+    # Equal constants get one symbol, so that a term common to both components is rounded once.
+    pattern = tuple(map(constants.index, occurrences))
+    return _cached(shapes, tuple(parameters), pattern), constants
 
 
 _cached = lru_cache(maxsize=64)(Template)

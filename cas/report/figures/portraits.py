@@ -12,7 +12,7 @@ from cas.dynamics.filippov import FilippovSystem
 from cas.dynamics.system import System
 from cas.flow.charts import Curve
 from cas.flow.cycles import CycleSearch
-from cas.flow.portrait import GRID, Portrait, Window, portrait, resampled
+from cas.flow.portrait import Portrait, Window, portrait, resampled
 from cas.report.figures import canvas
 from cas.report.figures.canvas import Page, marker
 
@@ -23,11 +23,14 @@ _POINTS = {
     "unstable focus": marker("o", "white"),
     "saddle": marker("X", "white", 6.5),
     "weak focus": marker("o", "half"),
+    "stable saddle-node": marker("D", "half", 5),
+    "unstable saddle-node": marker("D", "white", 5),
     "cusp": marker("^", "half", 6.5),
 }
 _CYCLES = {"stable": "solid", "unstable": canvas.DASHED, "semistable": canvas.DASH_DOT}
 _SEPARATRICES = {"stable": (canvas.BLUE, canvas.DASH_DOT), "unstable": (canvas.VERMILION, "solid")}
-_LEVELS = {
+_WORDS: dict[int | str, str] = {"switch": "switching curve", "sliding": "sliding or escaping"}
+_LEVELS: dict[int | str, tuple[str, Any, float]] = {
     0: (canvas.GREEN, canvas.DOTTED, 1.1),
     1: (canvas.PURPLE, (0, (2.5, 2.5)), 0.9),
     "switch": ("black", canvas.LONG_DASHED, 0.6),
@@ -68,7 +71,7 @@ def _draw(page: Page, panel: Any, shown: Portrait) -> None:
         return corner + size * np.clip(curve, -50, 50)
 
     for at, kind in shown.equilibria:
-        page.line(panel, placed([at]), kind, **_POINTS.get(kind, marker("D", "half", 5)))
+        page.line(panel, placed([at]), kind, **_POINTS.get(kind, marker("h", "half", 6.5)))
     for curve, stability in shown.cycles:
         style = {"color": "black", "linestyle": _CYCLES[stability], "linewidth": 1.5, "zorder": 5}
         page.line(panel, placed(curve), f"{stability} cycle", **style)
@@ -81,28 +84,10 @@ def _draw(page: Page, panel: Any, shown: Portrait) -> None:
     for curve in shown.orbits:
         page.line(panel, placed(curve), color=canvas.GREY, linewidth=0.45)
         _arrow(panel, curve, placed, canvas.GREY, 0.5)
-    for label, values in shown.levels:
+    for label, curve in shown.levels:
         colour, dashes, width = _LEVELS[label]
-        text = {"switch": "switching curve", "sliding": "sliding segment"}.get(label)
-        for curve in zero_curves(values):
-            style = {"color": colour, "linestyle": dashes, "linewidth": width, "zorder": 3}
-            page.line(
-                panel,
-                placed(curve),
-                text or f"{canvas.name(shown.variables[label])} nullcline",
-                **style,
-            )
-
-
-def zero_curves(values: Any) -> list[Curve]:
-    """The zero set of values on a square grid, in the unit square, leaving out its edges."""
-    from contourpy import contour_generator
-
-    lines = contour_generator(GRID, GRID, np.ma.masked_invalid(values), line_type="Separate").lines(
-        0
-    )
-    curves = [np.asarray(line) for line in lines]
-    return [curve for curve in curves if np.abs(curve).max(axis=0).min() > 1e-9]
+        text = _WORDS.get(label) or f"{canvas.name(shown.variables[int(label)])} nullcline"
+        page.line(panel, placed(curve), text, color=colour, linestyle=dashes, linewidth=width)
 
 
 def _arrow(

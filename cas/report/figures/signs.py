@@ -17,10 +17,9 @@ from cas.errors import CasError, Undecided
 from cas.flow.charts import affine, balanced, exact
 from cas.flow.compiled import Compiled
 from cas.flow.conditions import Condition
-from cas.flow.portrait import GRID
+from cas.flow.portrait import GRID, zero_curves
 from cas.report.figures import canvas
 from cas.report.figures.canvas import Page, marker
-from cas.report.figures.portraits import zero_curves
 
 _REACHES = (1.0, 3.0, 10.0, 40.0)
 _PRINTED = {"color": canvas.VERMILION, "linestyle": canvas.DASHED, "linewidth": 1.4}
