@@ -154,5 +154,5 @@ def test_an_inequalitys_witness_can_be_steered(step):
 
 
 def test_a_cause_is_given_only_for_an_error(step):
-    wrong, right = (step.formula("(1)", "f", text, a, cause="A step is lost.") for text in "ba")
-    assert (wrong.judge().diagnosis, right.judge().diagnosis) == ("A step is lost.", None)
+    claims = (step.formula("(1)", "f", text, a, cause="A step is lost.") for text in ("-a", "a"))
+    assert [claim.judge().diagnosis for claim in claims] == ["A step is lost.", None]
