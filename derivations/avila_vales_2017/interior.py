@@ -1,20 +1,22 @@
 """The interior equilibria, on which most of the paper's later sections build."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from cas import Domain, InputError, symbols
+from cas.algebra.crosscheck import crosscheck
 from cas.algebra.numbers import Point, holds_at_point
-from cas.algebra.rational import coefficient_list, factor, numerator_denominator, solve_linear
+from cas.algebra.numeric import evaluate
+from cas.algebra.rational import coefficient_list, numerator_denominator, solve_linear
 
 from .model import c, domain, h, p, system, x, y
 
 A, B, C, D = symbols("A B C D")
 general_quartic = x**4 + A * x**3 + B * x**2 + C * x + D
-growth = system.field[0] / x, system.field[1] / y
+growth = sp.expand_mul(system.field[0] / x, deep=False), system.field[1] / y
 """The rates of growth per head, which vanish at an interior equilibrium."""
 
 height = solve_linear(growth[1], y)
@@ -23,7 +25,7 @@ height = solve_linear(growth[1], y)
 positive = domain.where(x > 0, y > 0, p > 0)
 """p > 0 follows from the rest. Saying so spares the solver a proof in every claim."""
 
-at_rest = positive.where(*(sp.Eq(factor(rate), 0) for rate in growth))
+at_rest = positive.where(*(sp.Eq(rate, 0) for rate in growth))
 
 K1 = (h > c) & (c < 1) & (h < (c + 1) ** 2 / 4)
 K2 = sp.Eq(h, c) & (c < 1)
@@ -56,3 +58,11 @@ def with_coefficients(region: Boolean, trial: Mapping[sp.Symbol, str]) -> Point:
     """Parameters of the model in a region, with the A, B, C and D that they produce."""
     point = within(domain.where(region), rationals(trial))
     return point | {name: value.xreplace(point) for name, value in coefficients().items()}
+
+
+def reduced(residuals: Sequence[sp.Expr], region: Domain) -> list[sp.Expr]:
+    """What exact substitution leaves, once mpmath has found the same of the unreduced forms."""
+    short = [sp.S.Zero if region.vanishes(value).truth else value for value in residuals]
+    route = "evaluating the residuals"
+    crosscheck(route, short, lambda at: [evaluate(r, at) for r in residuals], region, residuals)
+    return short

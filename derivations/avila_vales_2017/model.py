@@ -33,5 +33,6 @@ paper = Derivation(
     about="""The source is the preprint of 23 November 2017, in one machine transcription without
     the figures. A slip in a single symbol may therefore be the transcription's, and should be
     looked up in the original.""",
+    definitions={"p(x)": p},
     single_source=True,
 )

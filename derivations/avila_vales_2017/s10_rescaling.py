@@ -50,7 +50,7 @@ def rescaling(step: Step) -> None:
     for symbol, (printed, value) in read_off.items():
         step.formula("Section 2", sp.latex(symbol), printed, value, defines=True, rescalable=False)
     printed = r"x(1-x) - \frac{x^2y}{ax^2+bx+1} - \frac{hx}{c+x}"
-    step.formula("(3)", r"dx/d\tau", printed, f, rescalable=False)
+    step.formula("(3)", r"dx/d\tau", printed, sp.expand_mul(f, deep=False), rescalable=False)
     step.formula(
         "(3)", r"dy/d\tau", r"y\left(\delta - \frac{\eta y}{m+x}\right)", g, rescalable=False
     )

@@ -109,7 +109,7 @@ def cardano(step: Step) -> None:
     )
     repeated = coefficients_of((x - x_1) * (x - x_2) ** 2)
     agree = sp.Equivalent(first, x_1 > 0) & sp.Equivalent(second, x_2 > 0)
-    step.show("So $x_1 > 0$ and $x_2 > 0$ are, in turn,", (first, second))
+    step.show("So $x_1 > 0$ and $x_2 > 0$ are, in turn", (first, second))
     step.condition(where, "these agree with the roots themselves", derived=agree, on=repeated)
     trial = with_coefficients(K2, TRIAL)
     trial |= zip(

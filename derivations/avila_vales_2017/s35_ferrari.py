@@ -10,7 +10,7 @@ from cas.algebra.radicals.cases import depress
 from cas.algebra.radicals.ferrari import Ferrari
 from cas.algebra.rational import coefficient_list
 
-from .interior import K1, K3, D, coefficients, general_quartic, with_coefficients
+from .interior import K1, K3, D, coefficients, general_quartic, reduced, with_coefficients
 from .model import a, b, c, delta, eta, h, m, paper, x
 
 X, u, P_2, Q_2, r, Delta_1, Delta_2 = symbols(r"X u P_2 Q_2 r \Delta_1 \Delta_2")
@@ -36,7 +36,9 @@ def roots() -> dict[str, sp.Expr]:
 
 def factored() -> sp.Expr:
     """Every quartic with real coefficients and Q2 ≠ 0 is this, for some A, u > 0, Δ1 and Δ2."""
-    return sp.expand(sp.Mul(*(x - root for root in roots().values())))
+    shift = depress(general_quartic, x)[0]
+    parts = zip(steps.centres(u), (Delta_1, Delta_2), strict=True)
+    return sp.Mul(*((x - centre - shift) ** 2 - spread / 4 for centre, spread in parts))
 
 
 def coordinates(point: Point) -> Iterator[Point]:
@@ -126,6 +128,7 @@ def ferrari(step: Step) -> None:
         step.formula(f"{where}, {label}", rf"x_{index}^\pm", printed, pair, rescalable=False)
     spreads = dict(zip((Delta_1, Delta_2), steps.discriminants(u), strict=True))
     residuals = [steps.polynomial(root - shift).xreplace(spreads) for root in found.values()]
+    residuals = reduced(residuals, step.domain.where(solved))
     note = "The text calls them the roots of (57), where it means (56)."
     step.formula(
         where, "the quartic at these roots", "(0, 0, 0, 0)", residuals, on=solved, note=note
@@ -152,11 +155,12 @@ def first_region(step: Step) -> None:
         coordinates. Roots are counted with their multiplicity, as the theorem does."""
     )
     quartic = factored()
+    step.show("In them it is", quartic)
     step.condition(
         where, "item 1: no real root", r"\Delta_1, \Delta_2 < 0", quartic > 0, "if", id="none"
     )
     label = "item 4: each of the four is a root"
-    residuals = [quartic.xreplace({x: root}) for root in found.values()]
+    residuals = reduced([quartic.xreplace({x: root}) for root in found.values()], step.domain)
     step.formula(
         where, label, "(0, 0, 0, 0)", residuals, id="four", on=[Delta_1 >= 0, Delta_2 >= 0]
     )

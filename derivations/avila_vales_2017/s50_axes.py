@@ -2,10 +2,11 @@
 
 import sympy as sp
 
-from cas import Step, System, centre_manifold, change_variables, classify, symbols
+from cas import Observed, Step, System, centre_manifold, change_variables, classify, symbols
 from cas.algebra.conditions import simplify_condition
 from cas.algebra.rational import factor, solve_linear
 from cas.dynamics.sotomayor import sotomayor
+from cas.notation.printing import to_latex
 
 from .interior import growth, height
 from .model import c, delta, eta, h, p, paper, system, x, y
@@ -46,8 +47,10 @@ def origin(step: Step) -> None:
     printed = r"""-\frac{x^2y}{\delta(ax^2 + bx + 1)}
         - \frac{x^2(acz^2 + ax^3 - ax^2 + bcx + bx^2 - bx + c + x - 1)}
         {\delta(ax^2 + bx + 1)(c + x)}"""
-    step.unreadable(f"{where}, proof", "P_2(x, y)", printed, slow[0], GARBLED, id="garbled-again")
-    step.formula(where, "$P_2(x, y)$, with $x$ for $z$", printed, slow[0], rescalable=False)
+    step.unreadable(
+        f"{where}, proof", "P_2(x, y)", printed, factor(slow[0]), GARBLED, id="garbled-again"
+    )
+    step.formula(where, "$P_2(x, y)$, with $x$ for $z$", printed, factor(slow[0]), rescalable=False)
     step.formula(where, "y + Q_2(x, y)", r"-\frac{\eta y^2}{\delta(m + x)} + y", slow[1])
 
     manifold = centre_manifold(critical, (0, 0))
@@ -71,16 +74,24 @@ def origin(step: Step) -> None:
     )
 
     step.domain = paper.domain
-    step.equilibrium("Section 5", "$E$, for all parameters", "unstable", point, id="unstable")
+    label = "$E$ is always unstable: its second eigenvalue"
+    step.inequality("Section 5", label, "> 0", point.jacobian[1, 1], id="unstable")
     crossing = sotomayor(system.where(sp.Ne(c, 1)), (0, 0), h, {h: c})
-    step.inequality(
+    detail = rf"""For every $c \neq 1$, Sotomayor's $w \cdot \partial_h f$ is
+        ${to_latex(crossing.transversality)}$, and $E^+$ or $E^-$ passes through $E$."""
+    half = sp.Rational(1, 2)
+    step.observation(
         "Section 5",
-        r"a saddle-node bifurcation of $E$ at $h = c$: Sotomayor's $w \cdot \partial_h f$",
-        r"\neq 0",
-        crossing.transversality,
-        id="fold",
-        note=rf"""$E$ is a saddle-node there, but it exists on both sides of $h = c$. For
-        $c \neq 1$ the bifurcation is {crossing.kind}: $E^+$ or $E^-$ passes through $E$.""",
+        "the bifurcation of $E$ at $h = c$",
+        "saddle-node",
+        Observed(
+            str(crossing.kind).replace("fold", "saddle-node"),
+            " ".join(detail.split()),
+            {c: half, h: half},
+            "exact",
+        ),
+        id="bifurcation",
+        note="At $h = c$ the equilibrium is a saddle-node, but it exists on both sides.",
     )
 
 
@@ -101,7 +112,9 @@ def predators(step: Step) -> None:
     step.equilibrium(where, "$E_y$", "saddle", point, when="c - h > 0", id="saddle")
 
     note = "(15) and (16) are right for the minus sign."
-    step.formula(f"{where}, proof", "v", r"y + \delta m/\eta", y - at[1], id="shift", note=note)
+    step.formula(
+        f"{where}, proof", "v", r"y + \delta m/\eta", y - at[1], on=y > 0, id="shift", note=note
+    )
     moved = change_variables(system, (u, v), (u, v + at[1]))
     printed = r"""u(1 - u) - \frac{u^2 \left(v + \frac{\delta m}{\eta}\right)}{(au^2 + bu + 1)}
         - \frac{hu}{c + u}"""
@@ -169,8 +182,8 @@ def predators(step: Step) -> None:
         when=f"{L} < 0",
         logic="if",
         id="weak-node",
-        note=r"""The type was read off in the reversed time. With the eigenvalue $-\delta$, $E_y$
-        cannot be an unstable node. Here it attracts, so prey that are few die out.""",
+        cause=r"It is a stable node: the type was read in the reversed time $\tau = -\delta t$.",
+        note=r"With the eigenvalue $-\delta$, $E_y$ can never be an unstable node.",
     )
     attracts = simplify_condition(
         point.where("non-hyperbolic stable node") & sp.Ne(manifold.flow[3].xreplace(flat), 0),
@@ -191,4 +204,5 @@ def prey(step: Step) -> None:
     printed = r"""\begin{pmatrix} 1 - 2x - \frac{hc}{(c+x)^2} & -\frac{(x)^2}{a(x)^2 + bx + 1} \\
         0 & \delta \end{pmatrix}"""
     step.formula(where, r"J(E^\pm)", printed, point.jacobian, id="jacobian")
-    step.equilibrium(where, r"$E^\pm$", "unstable", point, id="unstable")
+    label = r"$E^\pm$ is unstable: the second eigenvalue of this triangular matrix"
+    step.inequality(where, label, "> 0", point.jacobian[1, 1], id="unstable")

@@ -3,9 +3,20 @@
 import sympy as sp
 
 from cas import Step, change_variables
-from cas.algebra.rational import factor, solve_linear
+from cas.algebra.rational import solve_linear
 
-from .expansion import general, taylor, u, v
+from .expansion import (
+    FIRST,
+    alpha_01,
+    alpha_10,
+    beta_01,
+    beta_10,
+    general,
+    hopf_point,
+    taylor,
+    u,
+    v,
+)
 from .interior import at_rest
 from .model import delta, paper, system, x, y
 
@@ -44,31 +55,26 @@ def hopf(step: Step) -> None:
     values = {symbol.name: value for symbol, value in taylor().items()}
     for name, printed in LINEAR.items():
         step.formula("(18)", sp.latex(sp.Symbol(name)), printed, values[name], rescalable=False)
-    jacobian = sp.Matrix(2, 2, [values[name] for name in LINEAR])
-    trace, determinant = jacobian.trace(), jacobian.det(method="berkowitz")
-    critical = sp.Eq(trace, 0)
-    step.condition(
-        "(19)", "the trace vanishes", rf"\delta = {LINEAR['alpha_10']}", critical, id="trace"
-    )
-    step.assume(critical)
+    trace = alpha_10 + beta_01
+    critical = solve_linear(trace.xreplace({beta_01: values["beta_01"]}), delta).xreplace(taylor())
+    step.formula("(19)", r"\delta^H", LINEAR["alpha_10"], critical, rescalable=False, id="trace")
+    diagonal = solve_linear(trace, alpha_10)
     step.define(r"\delta^H", delta)
     printed = r"-(\delta^H)^2 + \frac{(\delta^H)^2 x^2}{\eta(ax^2 + bx + 1)}"
-    determinant = factor(determinant.xreplace({values["alpha_10"]: delta}))
+    determinant = (diagonal * beta_01 - alpha_01 * beta_10).xreplace(taylor())
     step.formula(
         "(20)", r"$\det J$ where the trace vanishes", printed, determinant, id="determinant"
     )
-    first, diagonal = sp.symbols("alpha_10 beta_01")
     step.formula(
         "Section 4.1",
         r"$\alpha_{10}$ where the trace vanishes",
         r"\beta_{01}",
-        solve_linear(first + diagonal, first),
-        on=sp.Eq(diagonal, values["beta_01"]),
+        diagonal,
+        witness_at=hopf_point(FIRST),
         id="diagonal",
         note=r"What follows it uses the right value, $\alpha_{10} = \delta$.",
     )
 
-    step.domain = at_rest
     step.unreadable(
         "Section 4.1", "v", "v - v^*", y - sp.Symbol("y__star"), "It defines $v$ by itself."
     )

@@ -40,8 +40,8 @@ def transversality(step: Step) -> None:
         rescalable=False,
         witness_at=hopf_point(FIRST),
         id="slope",
-        note=r"""The value $-1$ treats $x^*$ and $y^*$ as constants, though (8) and (9) make them
-        depend on $\delta$. Likewise (19) is an equation for $\delta^H$, not its value.""",
+        cause=r"It treats $x^*$ and $y^*$ as constants, though they move with $\delta$.",
+        note=r"Likewise (19) is an equation for $\delta^H$, not its value.",
     )
     step.observation(
         "Theorem 9",

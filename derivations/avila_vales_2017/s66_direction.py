@@ -101,7 +101,7 @@ def rotation(step: Step) -> tuple[Pair, Pair]:
         (true_f, true_g),
         witness_at=hopf_point(FIRST) | {Y_1: 2, Y_2: sp.Rational(-3, 10)},
         id="nonlinear-terms",
-        note="""The new variables were put into the nonlinear terms $G$ of (22), but $G$ was not
+        cause="""The new variables were put into the nonlinear terms $G$ of (22), but $G$ was not
         then multiplied by the inverse of the change of variables.""",
     )
     slips = sp.Matrix([step.notation.read(text) for text in (PRINTED_F, PRINTED_G)]) - sp.Matrix(
@@ -131,7 +131,8 @@ def direction(step: Step) -> None:
         true_l,
         defines=True,
         witness_at=hopf_point(FIRST),
-        note="It is free of the two slips in $f$ and $g$, but not of the missing inverse.",
+        cause="It is the coefficient of another system: the nonlinear terms were not transformed.",
+        note="It is free of the two slips in the printed $f$ and $g$.",
     )
 
     step.say(

@@ -8,7 +8,7 @@ from cas.algebra.rational import coefficient_list, discriminant, factor, solve_l
 from cas.claims.claim import Claim
 
 from .double_zero import abscissa, critical_values, double_zeros, trace_and_determinant
-from .interior import growth, height
+from .interior import growth, height, reduced
 from .model import a, b, c, delta, eta, h, m, p, paper, system, x, y
 
 ORDINATE = r"""\frac{(ax^2+bx+1)^2}{x(bx+2)} \left( 1 - 2x - \frac{hc}{(c+x)^2} - \delta \right)"""
@@ -60,12 +60,12 @@ def equations(step: Step) -> Claim:
     step.formula("(28)", "y", ORDINATE, ordinate(), rescalable=False)
 
     divisor = coefficient_list(trace, y)[1]
-    step.show("Solving for $y$ divides by its coefficient in the trace,", divisor)
+    step.show("Solving for $y$ divides by its coefficient in the trace", divisor)
     step.condition(
         "Lemma 2",
-        r"(25) holds, where $bx + 2 \neq 0$",
-        rf"x^2(a\eta - 1) + b\eta x + \eta = 0 \text{{ and }} y = {ORDINATE}",
-        sp.Eq(trace, 0) & sp.Eq(determinant, 0),
+        r"given (28), the determinant vanishes too",
+        r"x^2(a\eta - 1) + b\eta x + \eta = 0",
+        sp.Eq(factor(determinant.xreplace({y: ordinate()})), 0),
         on=sp.Ne(divisor, 0),
         id="equivalence",
     )
@@ -75,6 +75,7 @@ def equations(step: Step) -> Claim:
         "every solution of (25) gives (28) a value",
         derived=sp.Ne(factor(-divisor * p**2 / x), 0),
         id="exception",
+        cause="(28) divides by $bx + 2$, which is $0$ at a double root of (27).",
         note=r"""The witness is an interior equilibrium with a double zero eigenvalue that (28)
         misses. This happens exactly where $b^2\eta = 4(a\eta - 1)$.""",
     )
@@ -96,7 +97,7 @@ def linear_case(step: Step) -> None:
     step.formula("(30)", "y_1", rf"\frac{{{top}}}{{b^4(bc - 1)^2\eta^2}}", y_1, rescalable=False)
     printed = r"""\left(1 - x - \frac{xy}{ax^2 + bx + 1} - \frac{h}{c + x},
         \delta - \frac{\eta y}{m + x}\right)"""
-    step.formula("(31)", "the rates of growth", printed, tuple(map(sp.expand_mul, growth)))
+    step.formula("(31)", "the rates of growth", printed, growth)
 
     prey, predator = (factor(rate.xreplace(here | {y: y_1})) for rate in growth)
     printed = rf"1 + \frac{{{top}}}{{b^3(bc - 1)^2\eta}} - \frac{{h}}{{c}}"
@@ -106,7 +107,9 @@ def linear_case(step: Step) -> None:
         printed,
         prey,
         id="prey",
-        note=r"""In the terms $-x$ and $h/(c + x)$, $x$ was set to $0$ and not to $-1/b$.""",
+        witness_on=Domain(b < 0),
+        cause="The terms $-x$ and $h/(c + x)$ have $0$ for $x$, in place of $-1/b$.",
+        note="(32) and (33) follow from the right equation.",
     )
     printed = rf"\delta - \frac{{{top}}}{{\eta b^4(bc - 1)^2(m - \frac{{1}}{{b}})}}"
     step.formula("(31)", "the second equation at $(x_1, y_1)$", printed, predator, id="predator")
@@ -119,8 +122,9 @@ def linear_case(step: Step) -> None:
     step.formula("(33)", r"\delta_1", printed, rate, rescalable=False)
 
     values = here | {h: factor(harvest.xreplace({delta: rate})), delta: rate}
-    step.assume(values[h] > 0, rate > 0)
-    step.formula("Theorem 10", RESIDUALS, "(0, 0, 0, 0)", residuals(values), id="theorem")
+    left = reduced(residuals(values), step.domain)
+    step.formula("Theorem 10", RESIDUALS, "(0, 0, 0, 0)", left, id="theorem")
+    step.assume(rate > 0)
     inside = (root > 0) & (height.xreplace(values) > 0)
     step.condition(
         "Theorem 10", "the equilibrium is positive", "b < 0", inside, "if", id="positive"
@@ -163,12 +167,9 @@ def quadratic_case(step: Step) -> None:
     for where in ("(38)", "Theorem 11, (39)"):
         step.formula(where, "h", CRITICAL_H, values[h], rescalable=False)
         step.formula(where, r"\delta", CRITICAL_DELTA, values[delta], rescalable=False)
-    step.say(
-        r"The theorems are judged where these are positive, as the model's $h$ and $\delta$ are."
-    )
-    at_root = [sp.Eq(quadratic, 0), *(value > 0 for value in values.values())]
-    zeros, checks = "(0, 0, 0, 0)", residuals(values)
-    step.formula("Theorem 11", RESIDUALS, zeros, checks, on=[lead < 0, *at_root], id="theorem-11")
+    step.say(r"Substitute these at any root of (27), whatever the sign of $a\eta - 1$.")
+    zeros, left = "(0, 0, 0, 0)", reduced(residuals(values), Domain(sp.Eq(quadratic, 0)))
+    step.formula("Theorem 11", RESIDUALS, zeros, left, id="theorem-11")
     step.inequality("Theorem 11", "$y_2$, by (9)", "> 0", height, id="positive")
 
     step.assume(lead > 0)
@@ -188,7 +189,8 @@ def quadratic_case(step: Step) -> None:
     step.assume(b < 0)
     none = root_counts(quadratic, x, paper.domain.about((a, eta)).where(lead > 0))[0]
     step.condition(where, "item 1: no double zero", f"{gap} < 0", none, "if", id="none")
-    step.formula(where, f"item 2: {RESIDUALS}", zeros, checks, on=at_root, id="theorem-12")
+    note = r"As in Theorem 11, the equilibrium is positive only where $\delta_i$ is."
+    step.formula(where, f"item 2: {RESIDUALS}", zeros, left, id="theorem-12", note=note)
     step.condition(
         where,
         rf"item 2: (41) to (43) have values where ${gap} = 0$",

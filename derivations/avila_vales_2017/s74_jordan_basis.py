@@ -108,8 +108,8 @@ def jordan(step: Step) -> None:
         on=delta + lambda_2 > 0,
         witness_at=rationals(FIRST | {lambda_1: "0", lambda_2: "1/10"}),
         id="jacobian",
-        note=r"""The second row of (18) holds only at an equilibrium, which $E_1$ is not once
-        $\delta$ has moved. The paper uses the matrix only at $\lambda = 0$, where it is right.""",
+        cause=r"The second row needs an equilibrium, which $E_1$ is not once $\delta$ moves.",
+        note=r"The paper uses the matrix only at $\lambda = 0$, where it is right.",
     )
     moved = change_variables(perturbed, (u, v), (u + x, v + y)).field
     prey = r"(u + x_1) (1 - u - x_1) - \frac{(u + x_1)^2 (v + y_1)}{a(u + x_1)^2 + b(u + x_1) + 1}"

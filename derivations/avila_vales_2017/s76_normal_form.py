@@ -3,7 +3,7 @@
 import sympy as sp
 
 from cas import Domain, Step, System, root_counts, symbols
-from cas.algebra.rational import coefficient_list, factor, solve_linear
+from cas.algebra.rational import coefficient_list, factor, reduce_modulo, solve_linear
 from cas.dynamics.bogdanov_takens import stages
 from cas.dynamics.bogdanov_takens.stages import POWERS, Jet, general_jet
 from cas.dynamics.bogdanov_takens.unfolding import curve_constant
@@ -122,10 +122,8 @@ def normal_form(step: Step) -> None:
     jet = dict(zip(POWERS, (mu_1, mu_2, ZERO, 2 * A, B, ZERO), strict=True))
     stretch, rate, found = stages.scaled(jet, s)
     step.assume(sp.Eq(s**2, 1), rate > 0)
-    stretch, found = (
-        stretch.xreplace({s**2: 1, s**-2: 1}),
-        {k: step.domain.reduce(v) for k, v in found.items()},
-    )
+    stretch = reduce_modulo(stretch, s**2 - 1, s)
+    found = {power: reduce_modulo(value, s**2 - 1, s) for power, value in found.items()}
     printed = r"\left| \frac{B(\lambda)}{A(\lambda)} \right|"
     reason = r"The factor $\tau$ is missing. The rest is inverted, like the next entry."
     step.unreadable("(52)", "t", printed, rate * sp.Symbol("tau"), reason, id="time")
@@ -135,11 +133,11 @@ def normal_form(step: Step) -> None:
         r"""\left(\frac{A(\lambda)}{B^2(\lambda)}\zeta_1,
         \text{sign} \left( \frac{B(\lambda)}{A(\lambda)} \right)
         \frac{A^2(\lambda)}{B^3(\lambda)}\zeta_2\right)""",
-        (stretch * zeta_1, factor(stretch / rate) * zeta_2),
+        (stretch * zeta_1, factor(stretch * s**2 / rate) * zeta_2),
         rescalable=False,
         id="scaling",
-        note=r"""These are the factors that give $\zeta$ in terms of $\eta$. (53) and the $\beta_i$
-        belong to the right scaling.""",
+        cause=r"The factors are inverted: they give $\zeta$ in terms of $\eta$.",
+        note=r"(53) and the $\beta_i$ belong to the right scaling.",
     )
     printed = r"\beta_1 + \beta_2\eta_1 + \eta_1^2 + s\eta_1\eta_2"
     normal = stages.polynomial({**found, (0, 0): beta_1, (1, 0): beta_2}, eta_1, eta_2)
@@ -162,7 +160,7 @@ def curves(step: Step) -> None:
     step.say(
         r"""The theorem applies Kuznetsov's Theorem 8.4, whose proof is not checked here. What is
         checked is that its hypotheses are the usual ones, and can be met. With $A$ and $B$ at
-        $\lambda = 0$, the determinant in (BT.3) is $-(B/A)^5 T$, where $T$ is the Jacobian
+        $\lambda = 0$, the determinant in (BT.3) is $-(B/A)^5 T_0$, where $T_0$ is the Jacobian
         determinant of $(f, g, \operatorname{tr} J, \det J)$ by $(x, y, h, \delta)$."""
     )
     at_zero = dict.fromkeys(unfolding.offsets, ZERO)
@@ -172,7 +170,7 @@ def curves(step: Step) -> None:
     square, mixed = unfolding.centre.coefficients
     step.formula(f"{where}, (BT.1)", "B(0)", "a_{20}(0) + b_{11}(0)", mixed, id="BT1")
     step.formula(f"{where}, (BT.2)", "2A(0)", "b_{20}(0)", 2 * square, id="BT2")
-    step.derived(f"{where}, (BT.3)", "T", unfolding.transversality, id="BT3")
+    step.derived(f"{where}, (BT.3)", "T_0", unfolding.transversality, id="BT3")
 
     where = "(54)"
     step.domain = Domain(sp.Eq(s**2, 1))

@@ -10,13 +10,15 @@ from cas.algebra.numeric import decimal
 from cas.algebra.rational import discriminant
 from cas.claims.claim import Claim
 from cas.claims.decimals import PrintedNumber
+from cas.dynamics.lyapunov.balls import enclosed_coefficients
 
-from .double_zero import abscissa, example_unfolding
+from .double_zero import abscissa, critical_values, example_unfolding, trace_and_determinant
 from .interior import coefficients, general_quartic, growth, height
 from .model import a, b, delta, eta, example, h, paper, system, x, y
 
 SHIFT = sp.Rational("0.02")
-"""The λ1 of Figures 7 to 9."""
+HARVEST = sp.Rational("0.1915598183")
+"""The λ1 and the h of Figures 7 to 9."""
 
 
 def number(value: Any) -> sp.Expr:
@@ -127,7 +129,7 @@ def captions(step: Step, harvest: Claim, rate: Claim, quartic: sp.Expr) -> None:
             uses=[rate],
             id=f"delta-{printed[2:]}",
         )
-    family = quartic.xreplace({h: sp.Rational("0.1915598183")})
+    family = quartic.xreplace({h: HARVEST})
     # The equilibria are born at the first δ > 0 with a double root; the later ones have x < 0.
     folds = [root for root in real_roots(discriminant(family, x), delta) if exact_sign(root) > 0]
     step.decimal(
@@ -137,3 +139,22 @@ def captions(step: Step, harvest: Claim, rate: Claim, quartic: sp.Expr) -> None:
         folds[0],
         id="fold",
     )
+    hopf_point(step)
+
+
+def hopf_point(step: Step) -> None:
+    """Zero trace gives h and δ in terms of x, so x is a root of one polynomial."""
+    curve = {name: value.xreplace(example) for name, value in critical_values().items()}
+    for root in real_roots(curve[h] - HARVEST, x):
+        at = example | {x: root, h: HARVEST, delta: curve[delta].xreplace({x: root})}
+        at[y] = height.xreplace(at)
+        if all(exact_sign(value, at) > 0 for value in (x, delta, trace_and_determinant()[1])):
+            label = r"the $\delta$ of the Hopf point, between Figures 8 and 9"
+            step.derived("Figure 9", label, rounded(at[delta]), "enclosure", id="hopf")
+            (l1,) = enclosed_coefficients(
+                system, (at[x], at[y]), {s: at[s] for s in system.parameters}
+            )
+            value = sp.Float(l1.str(30, radius=False), 30)
+            step.derived(
+                "Figure 9", "its first Lyapunov coefficient $l_1$", value, "enclosure", id="l1"
+            )

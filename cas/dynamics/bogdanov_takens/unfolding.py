@@ -76,7 +76,9 @@ class Unfolding:
             for axes in product((0, 1), repeat=len(vectors)):
                 slope = differentiate(term, *(centre.system.variables[k] for k in axes))
                 weights = (vector[k] for vector, k in zip(vectors, axes, strict=True))
-                total += slope.xreplace(moved) * sp.Mul(*weights)
+                # The critical field's terms of degree 0 and 1 are Y2 alone, which a(Y) leaves out.
+                known = slope.xreplace(centre.coordinates) if len(vectors) < 2 else 0
+                total += (slope.xreplace(moved) - known) * sp.Mul(*weights)
             return factor(total)
 
         a, b = {}, {}
@@ -85,7 +87,7 @@ class Unfolding:
             vectors = [basis.q0] * i + [basis.q1] * j
             sides = [sp.Add.make_args(side) for side in centre.system.field]
             column = sp.Matrix([sum(along(term, vectors) for term in side) for side in sides])
-            a[i, j], b[i, j] = basis.p0.dot(column) - int((i, j) == (0, 1)), basis.p1.dot(column)
+            a[i, j], b[i, j] = basis.p0.dot(column), basis.p1.dot(column)
         self._check_jets(a, b, moved)
         return a, b
 
