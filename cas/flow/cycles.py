@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 
 import mpmath
 import numpy as np
@@ -21,6 +20,7 @@ from cas.dynamics.equilibria import equilibrium_points
 from cas.dynamics.system import System
 from cas.flow.charts import Chart, Curve, Pair, Place, exact, invariant_axes
 from cas.flow.displacement import FixedPoint, Scan, tangencies
+from cas.flow.findings import Cycle, CycleSearch, Searched
 from cas.flow.local import Expansion, Neighbourhood
 from cas.flow.orbits import Flow, Step, Stepper, polyline
 from cas.flow.saddles import separatrix_radii
@@ -29,92 +29,6 @@ from cas.flow.small_cycles import SmallCycle, focal_values, small_cycles
 
 _DIRECTIONS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 _HANDOVER, _WEAK, _BEYOND = 1e-4, 1e-3, 1e3
-
-
-@dataclass(frozen=True)
-class Cycle:
-    """A limit cycle. `around` holds the equilibria inside it, and `orbit` points for drawing.
-
-    The multiplier is kept as its logarithm, since it may be 1 - 1e-200 or exp(-1e6). `digits` is
-    about how many digits of the period and of the distance from the equilibrium hold.
-    """
-
-    around: tuple[Place, ...]
-    through: tuple[sp.Float, sp.Float]
-    period: sp.Float
-    log_multiplier: sp.Float
-    stability: str
-    digits: int
-    method: str
-    orbit: Curve = field(repr=False, compare=False)
-
-    @property
-    def multiplier(self) -> sp.Float:
-        return sp.exp(self.log_multiplier)
-
-    def __str__(self) -> str:
-        x, y, period = (_short(v, min(self.digits, 6)) for v in (*self.through, self.period))
-        article = "an" if self.stability == "unstable" else "a"
-        plain = 1e-3 < abs(self.log_multiplier) < 9
-        multiplier = (
-            _short(self.multiplier, 4) if plain else f"exp({_short(self.log_multiplier, 4)})"
-        )
-        return (
-            f"{article} {self.stability} cycle through ({x}, {y}), "
-            f"with period {period} and multiplier {multiplier}"
-        )
-
-
-@dataclass(frozen=True)
-class Searched:
-    """The stretch of one ray that was searched, as distances from the equilibrium along an axis.
-
-    `inner` is 0 where the Lyapunov quantities or the linear part decide the rest. `closed` lists
-    stretches on which orbits close within the numerical error, as they do round a centre.
-    """
-
-    origin: Place
-    variable: sp.Symbol
-    sign: int
-    inner: sp.Float
-    outer: sp.Float
-    closed: tuple[tuple[sp.Float, sp.Float], ...] = ()
-    complete: bool = True
-
-    def __str__(self) -> str:
-        x, y = (_short(evaluate(sp.S(value)), 6) for value in self.origin)
-        way = "increasing" if self.sign > 0 else "decreasing"
-        text = (
-            f"from ({x}, {y}) along {way} {self.variable}, "
-            f"at distances from {_short(self.inner)} to {_short(self.outer)}"
-        )
-        for low, high in self.closed:
-            text += (
-                f"; orbits close within the numerical error from {_short(low)} to {_short(high)}"
-            )
-        return text + ("" if self.complete else "; some orbits could not be followed to their end")
-
-
-@dataclass(frozen=True)
-class CycleSearch:
-    """The cycles found, from the inside out round each equilibrium, and where they were sought."""
-
-    cycles: tuple[Cycle, ...]
-    searched: tuple[Searched, ...]
-
-    def around(self, *points: Place) -> list[Cycle]:
-        """The cycles that surround exactly these equilibria."""
-        return [cycle for cycle in self.cycles if set(cycle.around) == set(points)]
-
-    def __str__(self) -> str:
-        found = "; and ".join(map(str, self.cycles)) or "no cycle"
-        return f"The return map shows {found}. {self.extent}" if self.searched else self.extent
-
-    @property
-    def extent(self) -> str:
-        if not self.searched:
-            return "There is no equilibrium that a cycle could surround."
-        return "Cycles were sought on the ray " + ", and ".join(map(str, self.searched)) + "."
 
 
 def limit_cycles(system: System, equilibria: Sequence[Place] | None = None) -> CycleSearch:
@@ -346,8 +260,3 @@ def _through(chart: Chart, point: Sequence[float], origin: Pair) -> tuple[sp.Flo
     ratios = [abs(p / (p - c)) for p, c in zip(place, centre, strict=True) if p != c]
     digits = 15 + int(mpmath.log10(evaluate(max([sp.Integer(1), *ratios]))))
     return sp.Float(place[0], digits), sp.Float(place[1], digits)
-
-
-def _short(number: sp.Float | mpmath.mpf, digits: int = 2) -> str:
-    text = mpmath.nstr(mpmath.mpf(number), digits, min_fixed=-4, max_fixed=6)
-    return str(text).removesuffix(".0").replace(".0e", "e").replace("e+", "e")

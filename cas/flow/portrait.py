@@ -124,7 +124,7 @@ def _forward(flow: Stepper, cycle: Curve) -> Curve:
 def _orbit(
     flow: Stepper, inside: Condition, start: Pair, sense: int, taken: Container[Any] | None = None
 ) -> Curve:
-    """A separatrix, which may leave the square and return, or an orbit up to a cell that is taken."""
+    """A separatrix, which may leave the square and return, or an orbit up to a taken cell."""
     slack, turns, budget = (1.0, 1.5, count(-1500)) if taken is None else (0.02, 2, count(-80))
 
     def within(X: float, Y: float) -> bool:

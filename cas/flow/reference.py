@@ -49,7 +49,11 @@ def confirm_cycle(system: System, cycle: Cycle) -> None:
     """Raise `CheckFailed` unless the orbit closes after one period, in the sense that attracts."""
     period = float(cycle.period) * (1 if cycle.log_multiplier < 0 else -1)
     first, last = reference_orbit(system, cycle.through, [0, period])
-    if not (np.abs(last - first) < 1e-5 * np.ptp(cycle.orbit, axis=0)).all():
+    # On a fast jump, an error of 1e-8 in the period moves the point a long way along the orbit.
+    at = dict(zip(system.variables, first.tolist(), strict=True))
+    speed = np.abs(np.array([side.xreplace(at) for side in system.field], dtype=float))
+    allowed = 1e-5 * np.ptp(cycle.orbit, axis=0) + 1e-8 * abs(period) * speed
+    if not (np.abs(last - first) < allowed).all():
         raise CheckFailed(f"the cycle through {cycle.through} does not close under LSODA")
 
 

@@ -48,7 +48,7 @@ class Scheme:
     def schedule(self) -> list[list[float]]:
         """For each round and lane: 1/n, 0 if a run begins, and the weights of value and error."""
         nodes = [Fraction(1, n**self.power) for n in range(1, self.runs + 1)]
-        best, lower = _weights(nodes), [0, *_weights(nodes[1:])]
+        best, lower = _weights(nodes), [Fraction(0), *_weights(nodes[1:])]
         lanes = [
             [
                 (1 / n, min(done, 1), best[n - 1], best[n - 1] - lower[n - 1])

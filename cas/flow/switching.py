@@ -101,7 +101,7 @@ class SwitchedFlow:
 
 
 def _just_past(part: Step, step: Step, margin: Callable[[float, float], float]) -> Pair:
-    """The end of the part, moved off the curve by rounding: the next field may have a pole on it."""
+    """The end of the part, moved just off the curve: the next field may have a pole on it."""
     ends = (step.part(part.h / step.h + 10.0**-k).end for k in range(12, 7, -1))
     return next((end for end in ends if margin(*end) < -1e-13), part.end)
 

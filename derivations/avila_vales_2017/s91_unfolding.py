@@ -186,6 +186,6 @@ def curves(step: Step) -> None:
             ),
         )
 
-    caption = """The true curves of Example 1, and those of (54) cut off at second order. On the right,
-        each family is measured from its own fold curve."""
+    caption = """The true curves of Example 1, and those of (54) cut off at second order. On
+        the right, each family is measured from its own fold curve."""
     step.figure("curves", caption, draw)

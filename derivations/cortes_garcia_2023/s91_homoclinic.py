@@ -71,7 +71,7 @@ def homoclinic(step: Step) -> None:
         miss = abs(found["heteroclinic"].value - loop.value) if "heteroclinic" in found else np.inf
         detail = (
             f"$W^u(\\tilde P_1)$ meets $W^s_+(\\tilde P_4)$ at an $E$ that differs by {miss:.1e}. "
-            "The two curves coincide in a drawing, but not exactly: one separatrix cannot serve both."
+            "The curves coincide in a drawing but not exactly: one separatrix cannot serve both."
         )
         return Observed(
             "the same to 6 places" if miss < 1e-6 else "apart", detail, conclusive=False
@@ -149,8 +149,8 @@ def three_equilibria(step: Step) -> None:
         for cycle in world.search.cycles:
             confirm_cycle(world.system, cycle)
         detail = (
-            r"Here $\tilde P_3$ is stable, and $W^u_+(\tilde P_4)$ passes inside $W^s_+(\tilde P_4)$ "
-            f"and winds onto a cycle. {world.search} {ROUTE}"
+            r"Here $\tilde P_3$ is stable, and $W^u_+(\tilde P_4)$ passes inside "
+            rf"$W^s_+(\tilde P_4)$ and winds onto a cycle. {world.search} {ROUTE}"
         )
         stability = sample.stabilities.split(", ")[-1]
         return Observed(stability, detail, sample.values, reverses_stability=True)

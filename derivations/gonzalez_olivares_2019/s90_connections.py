@@ -230,7 +230,7 @@ def branch(step: Step) -> None:
         ) == 2
         detail = (
             f"At {ON_LINE} the unstable cycle from the Hopf point and the stable one from the loop "
-            "lie on one branch, and merge at its fold. $P_2$ is then a stable focus, not a weak one."
+            "lie on one branch, and merge at its fold. $P_2$ is then a strong focus."
         )
         return Observed("they meet" if one_branch else "not found", detail, conclusive=False)
 

@@ -89,7 +89,7 @@ def collapse(step: Step) -> None:
     rounded = Delta.subs(values("0.51509", "0.175", "0.24074"))
     step.say(
         f"""At the printed values $\\Delta = {float(rounded):.7f}$, so there is no positive
-        equilibrium at all. They are read as roundings of the exact cusp at $Q = 0.5$, $S = 0.175$."""
+        equilibrium at all. They are read as roundings of the cusp at $Q = 0.5$, $S = 0.175$."""
     )
     step.decimal(where, "A", "0.24074", at[A], id="figure-8-A")
     step.decimal(where, "C", "0.51509", at[C], id="figure-8-C")
@@ -104,7 +104,7 @@ def collapse(step: Step) -> None:
         "the attractors at a cusp, after the proof",
         "(0, C)",
         lambda: attractors(cusp),
-        note="At the cusp of Figure 8. In case i) of the theorem the point does attract an open set.",
+        note="At the cusp of Figure 8. In case i) of the theorem the point attracts an open set.",
         id="cusp-attractors",
     )
 

@@ -39,7 +39,7 @@ def _regions(diagram: Diagram) -> dict[tuple[str, str], tuple[sp.Rational, sp.Ra
 def diagram(step: Step) -> None:
     where = "Figure 10"
     step.say(
-        """The caption does not give $A$ and $Q$; those of Figures 4, 5 and 9 are used, $A = 0.2$ and
+        """The caption does not give $A$ and $Q$; those of Figures 4, 5 and 9 are used: $A = 0.2$,
         $Q = 0.5$. The fold, transcritical and Hopf curves come from their exact equations, the
         homoclinic curve and the fold of cycles from continuation."""
     )
@@ -74,8 +74,8 @@ def diagram(step: Step) -> None:
         seen = Observed("exists" if kind in regions else "not found", detail, conclusive=False)
         step.observation(where, f"the part shown in {colour}", "exists", seen, id=f"part-{index}")
     detail = (
-        "For $CQ > A$ there is one more: between the homoclinic and the Hopf curve $P_2$ repels and "
-        "a stable cycle surrounds it. The source's $A$ and $Q$ are not known, and its grey area may "
+        "For $CQ > A$ there is one more: between the homoclinic and Hopf curves $P_2$ repels and "
+        "a stable cycle surrounds it. The source's $A$ and $Q$ are unknown, and its grey area may "
         "be meant to hold both kinds of portrait."
     )
     parts = Observed(len(regions), detail, conclusive=False)

@@ -163,3 +163,16 @@ def test_fates_on_each_side_of_an_unstable_cycle():
     assert [survey.fate((r, 0)) for r in (0.62, 0.64, 3)] == [origin, outer, outer]
     assert survey.fate((0.7, 0), -1) == inner
     assert set(survey.fates(((-2, 2), (-2, 2)), 2)) == {origin, outer}
+
+
+def test_each_bogdanov_takens_point_of_bazykins_model_has_its_curves():
+    eaten = x * y / (1 + a * x)
+    system = System((x, y), (x - eaten - x**2 / 100, eaten - y - b * y**2), Domain(x > 0, y > 0))
+    diagram = two_parameter_diagram(
+        system, {a: (0, 1), b: (0, 0.6)}, ["fold", "hopf", "homoclinic"]
+    )
+    found = [mark.parameters for mark in diagram.marks if mark.kind == "bogdanov-takens"]
+    assert len(found) == 2
+    for point in found:
+        for kind in ("hopf", "homoclinic"):
+            assert np.abs(points(diagram, kind).T - point).max(axis=1).min() < 1e-4

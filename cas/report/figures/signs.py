@@ -22,8 +22,8 @@ from cas.report.figures import canvas
 from cas.report.figures.canvas import Page, marker
 
 _REACHES = (1.0, 3.0, 10.0, 40.0)
-_PRINTED = {"color": canvas.VERMILION, "linestyle": canvas.DASHED, "linewidth": 1.4}
-_TRUE = {"color": canvas.BLUE, "linestyle": "solid", "linewidth": 1.4}
+_PRINTED: dict[str, Any] = {"color": canvas.VERMILION, "linestyle": canvas.DASHED, "linewidth": 1.4}
+_TRUE: dict[str, Any] = {"color": canvas.BLUE, "linestyle": "solid", "linewidth": 1.4}
 _SHADE = {"facecolor": "#F6E3B4", "edgecolor": canvas.ORANGE, "hatch": "////", "linewidth": 0}
 
 

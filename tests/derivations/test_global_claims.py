@@ -1,0 +1,79 @@
+"""The numerical verdicts on the three papers, and values that were computed separately."""
+
+import re
+
+import pytest
+from scipy.integrate import solve_ivp
+
+pytestmark = pytest.mark.xdist_group("papers")
+STEPS = {
+    "gonzalez_olivares_2019": "connections cycles branch simulations collapse diagram",
+    "avila_vales_2017": "portraits curves",
+    "cortes_garcia_2023": "first-regions first-diagram homoclinic three-equilibria"
+    " second-regions bistable-regions second-diagram",
+}
+REFUTED = {
+    "gonzalez_olivares_2019": {"cycles.b1", "cycles.b2", "cycles.b2-point", "diagram.origin"},
+    "avila_vales_2017": {"portraits.section-3-E2"},
+    "cortes_garcia_2023": {
+        "first-regions.IIb-global",
+        "first-regions.III-type",
+        "first-regions.P2-side",
+        "homoclinic.manifolds",
+        "three-equilibria.inner-separatrix",
+        "second-regions.II-global",
+        "bistable-regions.V-limit",
+        "second-diagram.border-6",
+    },
+}
+UNDECIDED = {
+    "gonzalez_olivares_2019": {
+        "connections.axis-manifold",
+        "connections.nature",
+        "collapse.oscillations",
+        "diagram.parts",
+    },
+    "avila_vales_2017": set(),
+    "cortes_garcia_2023": {
+        "homoclinic.P3",
+        "three-equilibria.large-cycle-always",
+        "second-diagram.border-7",
+    },
+}
+
+
+@pytest.mark.parametrize("name", STEPS)
+def test_the_verdicts(results, name):
+    own = {k: v for k, v in results(name).items() if k.split(".")[0] in STEPS[name].split()}
+    assert {key.split(".")[0] for key in own} == set(STEPS[name].split())
+    for verdict, expected in (("refuted", REFUTED), ("undecided", UNDECIDED)):
+        assert {key for key, claim in own.items() if claim["verdict"] == verdict} == expected[name]
+
+
+def test_the_two_cycles_of_figure_5(results):
+    reason = results("gonzalez_olivares_2019")["simulations.figure-5-cycles"]["reason"]
+    found = re.findall(r"(\w+) cycle through \((\S+), 0\.675\)", reason)
+    assert found == [("unstable", "0.313761"), ("stable", "0.361833")]
+
+
+def test_the_thresholds_near_the_bogdanov_takens_point():
+    from derivations.avila_vales_2017.s91_unfolding import _thresholds
+
+    found = _thresholds()
+    assert found["fold"] == pytest.approx(0.017864143294974, abs=1e-14)
+    assert found["hopf"] == pytest.approx(0.017858204196779, abs=1e-14)
+    assert 0.01785 < found["homoclinic"] < 0.01785382
+
+
+def test_the_counterexample_to_theorem_7_with_the_model_typed_afresh():
+    """From beside P5 the orbit spirals out, yet never reaches the stable P3."""
+
+    def field(_, z):
+        x, y, exposed = z[0], z[1], z[0] - 0.0002
+        prey = 90 * x / (x + 90) * (1 - x) - exposed * y / (exposed + 0.2)
+        return prey, 0.371 * y * (1 - y / (1.1 * exposed + 0.4193)) - 0.1855 * y
+
+    orbit = solve_ivp(field, (0, 6000), (0.205, 0.3192), "DOP853", rtol=1e-10, atol=1e-13)
+    late = orbit.y[0, orbit.t > 5000]
+    assert late.max() > 0.28
+    assert 0.01 < late.min() < 0.15
