@@ -16,7 +16,7 @@ _ATTEMPTS = ((None, 400_000), (1, 400_000), (2, 400_000), (3, 400_000), (None, 4
 _OPERATORS = {signs: name.replace("==", "=") for name, signs in RELATIONS.items()}
 _MANY_TERMS, _MANY_VARIABLES = 20, 6
 _DENSE_TERMS, _DENSE_DEGREE = 25, 8
-_LAST_RESORT_MILLISECONDS = 30_000
+_LAST_RESORT_MILLISECONDS = {True: 30_000, False: 5_000}  # for a thorough and a quick attempt
 
 
 def is_large(formula: Formula) -> bool:
@@ -56,7 +56,7 @@ def solve(formula: Formula, thorough: bool = True) -> dict[int, Any] | bool | No
             tactic = z3.With(tactic, shuffle_vars=True, seed=seed)
         solver = tactic.solver()
         solver.set("rlimit", steps)
-        solver.set("timeout", _LAST_RESORT_MILLISECONDS)
+        solver.set("timeout", _LAST_RESORT_MILLISECONDS[thorough])
         solver.set("ctrl_c", False)
         solver.from_string(problem)
         answer = solver.check()

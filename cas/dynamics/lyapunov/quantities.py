@@ -103,7 +103,7 @@ class _Focus:
         entries = linear_part(self.expansion.ring, self.expansion.f, self.expansion.g)
         self.jacobian = [self.expression(entry) for entry in entries]
         self.det = self.reduced(self.expression(self.expansion.det), always=True)
-        if system.domain.exists(self.det > 0).truth is False:
+        if system.domain.exists(self.det > 0, thorough=False).truth is False:
             cause = f"the determinant at {tuple(self.point)} is {self.det}, which is not positive"
             raise InputError(cause, "a saddle or a degenerate point has no Lyapunov quantities")
         self.domain = system.domain.where(self.det > 0)
@@ -165,7 +165,8 @@ def _root(det: sp.Expr, domain: Domain) -> sp.Expr:
     for part in sp.Mul.make_args(det):
         base, power = part.as_base_exp()
         even = power.is_Integer and power % 2 == 0 and not base.is_number
-        if even and (sign := domain.sign(base)):
+        signs = (s for s in (1, -1) if domain.holds(s * base > 0, thorough=False).truth)
+        if even and (sign := next(signs, None)):
             outside *= (sign * base) ** (power // 2)
         else:
             inside.append(part)
