@@ -9,20 +9,22 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from cas.audit.checks import Check, Outcome
-from cas.audit.definitions import Definitions, head_of
-from cas.audit.directives import Orders, orders_for
-from cas.audit.document import Statement, read_document
-from cas.audit.sides import is_number, lone_name, tokens_of
-from cas.audit.source import Note, Place, read_source
-from cas.audit.survey import survey
-from cas.audit.systems import Found, find_systems
-from cas.audit.tracing import traced
+from cas.audit.finding.survey import survey
+from cas.audit.judging.checks import Check, Outcome
+from cas.audit.judging.tracing import traced
+from cas.audit.reading.definitions import Definitions, head_of
+from cas.audit.reading.directives import Orders, orders_for
+from cas.audit.reading.document import Statement, read_document
+from cas.audit.reading.sides import is_number, lone_name, tokens_of
+from cas.audit.reading.source import Note, Place, read_source
+from cas.audit.reading.systems import Found, find_systems
 from cas.claims.derivation import Script
 from cas.claims.results import Display, Entry, Grid, Prose, Report, Result, Section, Verdict
 from cas.claims.step import Step
 from cas.errors import InputError
 from cas.notation.names import symbol_latex
+from cas.notation.reader import Notation
+from cas.notation.second_reader import second_reading_agrees
 
 MAX_STATEMENTS = 100_000
 
@@ -89,6 +91,9 @@ def audit(
         error.file = str(path.parent / (error.file or path.name))
         raise
     flat = [check for own in checks.values() for check in own]
+    if len(flat) > 2 * _CHECKS_A_SCRIPT:
+        # It takes a second to load, which each worker would otherwise pay at its first refutation.
+        second_reading_agrees(Notation(), "1 + 2")
     entries = [entry for section in run(_scripts(flat)) for entry in section.entries]
     offsets = {check.id: check.scope.statement.offset for check in flat}
     results = [Outcome.of(e) for e in entries if isinstance(e, Result) and e.id in offsets]

@@ -1,0 +1,53 @@
+"""The steps of a chain of equal sides."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cas.audit.finding.context import Context
+from cas.audit.judging.checks import Check
+from cas.audit.judging.steps import Step
+from cas.audit.reading.definitions import branch, head_of, sign_count
+from cas.audit.reading.scope import Scope
+from cas.audit.reading.sides import is_number, tokens_of
+from cas.audit.reading.systems import derivative_of
+from cas.notation.tokens import key_of
+
+
+def step_checks(context: Context, scope: Scope, run: list[int]) -> Iterator[Check]:
+    """Each side that has a value, against the first such; twice over if there is a ±."""
+    sides, lone = scope.statement.sides, len(run) == 2
+    valued = [index for index in run if len(run) > 1 and _has_value(scope, index, lone)]
+    signs = sign_count(sides[index] for index in valued)
+    for sign in range(signs if len(valued) > 1 else 0):
+        first, previous = sides[valued[0]], None
+        twin = branch(first, 1 - sign) if sign_count([first]) > 1 else ""
+        for index in valued[1:]:
+            label = "the identity" if lone else f"step {index - run[0]} of the chain"
+            method = Step(branch(first, sign), lone, twin)
+            text = branch(sides[index], sign)
+            previous = context.check(scope, text, "step", label, method, index, previous)
+            yield previous
+
+
+def _has_value(scope: Scope, index: int, lone: bool) -> bool:
+    """Whether a side is a formula, and not the name that its statement defines."""
+    statement = scope.statement
+    text, last = statement.sides[index], statement.sides[-1]
+    if derivative_of(tokens_of(text)):
+        return False
+    head = head_of(branch(text, 0))
+    if head is None:
+        return True
+    name, parameters = head
+    if parameters is None and name in scope.fixed():
+        return index > 0
+    for earlier in scope.definitions.of(name, statement)[:1]:
+        if earlier.statement.position > statement.position or earlier.passing:
+            return False
+        if is_number(earlier.text) or (earlier.parameters is None) != (parameters is None):
+            return False
+        repeated = key_of(tokens_of(earlier.text)) == key_of(tokens_of(last))
+        restated = lone and not repeated and not is_number(last)
+        return index > 0 or parameters != earlier.parameters or restated
+    return False

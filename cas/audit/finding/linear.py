@@ -1,0 +1,223 @@
+"""The chains that give a Jacobian, or a trace, determinant, polynomial or eigenvalue of one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from cas.audit.finding.context import Context, Matrix
+from cas.audit.judging.checks import Check
+from cas.audit.judging.linearisation import Linear
+from cas.audit.reading import wording
+from cas.audit.reading.definitions import branch, head_of, sign_count
+from cas.audit.reading.directives import LINEAR
+from cas.audit.reading.document import MARK
+from cas.audit.reading.mentions import Quantity, matrix_shape, quantity_in
+from cas.audit.reading.scope import Scope
+from cas.audit.reading.sides import evaluated, lone_name, names_in, tokens_of
+from cas.notation.names import symbol_latex
+
+_EIGENVALUE_LETTERS = ("lambda", "mu", "xi", "sigma", "Lambda", "zeta", "nu", "rho", "chi")
+_POLYNOMIAL_LETTERS = (*_EIGENVALUE_LETTERS, "s", "z", "r", "X")
+_LABELS = {
+    "jacobian": "the Jacobian",
+    "trace": "the trace",
+    "determinant": "the determinant",
+    "characteristic": "the characteristic polynomial",
+    "eigenvalues": "an eigenvalue",
+}
+_INTRODUCES = re.compile(
+    rf"(?:\b(?:is|are|by|equals?|and|trace|determinant)|values?|:|{MARK}\s*,)\s*$"
+)
+
+
+class LinearFinder:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.eigenvalues: list[Check] = []
+
+    def checks(self, scope: Scope, run: list[int]) -> Iterator[Check]:
+        sides = [scope.statement.sides[index] for index in run]
+        for sign in range(sign_count(sides)):
+            chain = _Chain(self.context, scope, [branch(side, sign) for side in sides])
+            yield from self._checks(chain, run)
+
+    def _checks(self, chain: _Chain, run: list[int]) -> Iterator[Check]:
+        context, scope, kinds = self.context, chain.scope, chain.kinds
+        quantity = chain.matrix_name if kinds in ((), ("jacobian",)) else chain.quantity
+        name = quantity.matrix if quantity else ""
+        if not kinds:
+            if chain.shapes and min(chain.shapes[0]) > 1:
+                context.matrices.append(Matrix(scope.statement, name, (), None))
+            return
+        target = context.target(scope, quantity, derived=kinds != ("jacobian",))
+        label = " or ".join(_LABELS[kind] for kind in kinds)
+        if target.certain and target.points and (point := target.points[0]) and point.name:
+            label += f" at ${symbol_latex(point.name)}$"
+        monic, last = chain.sides[-1] != "0", None
+        for index, text in zip(run, chain.sides, strict=True):
+            if chain.is_explicit(text, first=index == run[0] and len(run) > 1):
+                sibling = self._sibling(scope) if kinds == ("eigenvalues",) else None
+                method = Linear(kinds, target, chain.variable, monic, not quantity, sibling)
+                last = context.check(scope, text, kinds[0], label, method, index, last)
+                yield last
+        if last is not None and kinds == ("eigenvalues",):
+            self.eigenvalues.append(last)
+        if last is not None and kinds == ("jacobian",):
+            context.matrices.append(Matrix(scope.statement, name, target.points, last))
+
+    def _sibling(self, scope: Scope) -> Check | None:
+        start = scope.document.start(scope.document.sentences, scope.statement)
+        own = [check for check in self.eigenvalues[-3:] if check.scope.statement.position >= start]
+        return own[0] if len(own) == 1 else None
+
+
+@dataclass
+class _Chain:
+    """Equal sides, and what their names and the words before them say that they are."""
+
+    context: Context
+    scope: Scope
+    sides: list[str]
+
+    @cached_property
+    def before(self) -> str:
+        return f"{self.scope.statement.introduction} {self.scope.before}"
+
+    @cached_property
+    def shapes(self) -> list[tuple[int, int]]:
+        return [shape for side in self.sides if (shape := matrix_shape(side))]
+
+    @cached_property
+    def quantity(self) -> Quantity | None:
+        """The side that names a Jacobian or something derived from one."""
+        named = [quantity for side in self.sides if (quantity := self.of_jacobian(side))]
+        return min(named, key=lambda quantity: quantity.kind == "jacobian", default=None)
+
+    @cached_property
+    def matrix_name(self) -> Quantity | None:
+        """The name of a matrix, with the point at which any bar evaluates it."""
+        name = self.quantity or next(filter(None, map(quantity_in, self.sides)), None)
+        bars = [bar for side in self.sides if self.shapes and (bar := evaluated(side)[1])]
+        if bars and not (name and name.point):
+            return Quantity("jacobian", name.matrix if name else "J", bars[0])
+        return name
+
+    def of_jacobian(self, text: str) -> Quantity | None:
+        quantity = quantity_in(text)
+        return quantity if quantity and self.context.is_jacobian(quantity.matrix) else None
+
+    @cached_property
+    def variable(self) -> str:
+        """That of a characteristic polynomial, if this is one."""
+        if self.quantity and self.quantity.variable:
+            return self.quantity.variable
+        written = {n for side in self.sides[bool(head_of(self.sides[0])) :] for n in names_in(side)}
+        letters = [letter for letter in _POLYNOMIAL_LETTERS if letter in written]
+        return next((letter for letter in letters if letter not in self.scope.fixed()), "")
+
+    @cached_property
+    def kinds(self) -> tuple[str, ...]:
+        """One kind; both trace and determinant if the words leave that open; or none."""
+        if self.scope.orders.word in LINEAR:
+            return (self.scope.orders.word,)
+        if self.quantity and self.quantity.kind != "jacobian":
+            return (self.quantity.kind,) * (len(self.sides) > 1)
+        barred = any(re.match(r"\\det|(\\left\s*)?\||\\begin\{vmatrix", s) for s in self.sides)
+        if self.shapes and not barred:
+            return ("jacobian",) * self.is_jacobian
+        if self.is_characteristic:
+            return ("characteristic",)
+        return ("eigenvalues",) if self.is_eigenvalue else self.spoken_of
+
+    @property
+    def is_jacobian(self) -> bool:
+        if set(self.shapes) != {(2, 2)} or self.variable == "lambda":
+            return False
+        if self.quantity is not None:
+            return not wording.OTHER_MATRIX.search(self.scope.before[-60:])
+        if not all(matrix_shape(side) or quantity_in(side) for side in self.sides):
+            return False
+        recent = self.scope.document.before(self.scope.statement, back=1)
+        cues = list(wording.JACOBIAN.finditer(recent))
+        # "At (1, 0) this is" carries on from the last Jacobian.
+        last = self.context.matrices[-1] if self.context.matrices else None
+        carried = (
+            last and last.check and last.statement.position > self.scope.statement.position - 600
+        )
+        at_point = len(self.sides) == 1 and re.search(
+            rf"(?i)\bat\b.*(?:{MARK}|origin)", self.scope.before
+        )
+        if not cues and not (carried and at_point):
+            return False
+        since = recent[cues[-1].end() :] if cues else self.scope.before
+        return not wording.OTHER_MATRIX.search(since) and not re.search(r"\bwhere\b", since)
+
+    @property
+    def is_characteristic(self) -> bool:
+        sides, head = self.sides, head_of(self.sides[0])
+        if not self.variable or not wording.CHARACTERISTIC.search(self.before):
+            return False
+        if (head and head[0].startswith(self.variable)) or lone_name(tokens_of(sides[-1])):
+            return False
+        closed = len(sides) > 1 and (sides[-1] == "0" or head is not None)
+        return closed or (len(sides) == 1 and wording.governs(wording.CHARACTERISTIC, self.before))
+
+    @property
+    def is_eigenvalue(self) -> bool:
+        scope, name = self.scope, lone_name(tokens_of(self.sides[0]))
+        if len(self.sides) == 1:
+            a_name = self.of_jacobian(self.sides[0]) or (name and name not in scope.fixed())
+            return (
+                not a_name
+                and self.is_introduced
+                and wording.governs(wording.EIGENVALUE, self.before)
+            )
+        if name.partition("_")[0] not in _EIGENVALUE_LETTERS or name in scope.fixed():
+            return False
+        recent = scope.document.before(scope.statement, back=1)
+        said = wording.EIGENVALUE.search(self.before + scope.document.after(scope.statement))
+        solved = name.startswith("lambda") or wording.ROOTS.search(self.before)
+        return bool(said or (solved and wording.CHARACTERISTIC.search(recent)))
+
+    @property
+    def is_introduced(self) -> bool:
+        """Whether a lone expression follows "is", and is at most compared with zero."""
+        statement = self.scope.statement
+        alone = statement.sides[0] == self.sides[0] or not statement.relations
+        return (
+            alone and statement.sides[1:] in ((), ("0",)) and bool(_INTRODUCES.search(self.before))
+        )
+
+    @property
+    def spoken_of(self) -> tuple[str, ...]:
+        """A trace or a determinant that only the prose identifies."""
+        cues = {"trace": wording.TRACE, "determinant": wording.DETERMINANT}
+        kinds = tuple(kind for kind, cue in cues.items() if wording.governs(cue, self.before))
+        head = head_of(self.sides[0])
+        if len(self.sides) == 1:
+            if head or self.of_jacobian(self.sides[0]) or not self.is_introduced:
+                return ()
+        elif head is None or head[0] in self.scope.fixed():
+            return ()
+        if len(kinds) < 2:
+            return kinds
+        if head and head[0][0] in "TtDd":
+            return ("trace",) if head[0][0] in "Tt" else ("determinant",)
+        (start, _), (end, last) = sorted((self.before.lower().rfind(kind), kind) for kind in kinds)
+        return (last,) if MARK in self.before[start:end] else kinds
+
+    def is_explicit(self, text: str, first: bool) -> bool:
+        """Whether a side gives the value, and does not just name it."""
+        if self.of_jacobian(text) or (self.kinds == ("characteristic",) and text == "0"):
+            return False
+        if self.kinds == ("jacobian",):
+            names = names_in(text)
+            partials = names and all(re.fullmatch(r"\w_[a-z]", name) for name in names)
+            return matrix_shape(text) == (2, 2) and not partials and r"\partial" not in text
+        head = head_of(text)
+        if head is None:
+            return True
+        return not first and (head[0] in self.scope.fixed() or self.scope.is_explained(head[0]))

@@ -1,0 +1,133 @@
+"""The points that the text calls equilibria."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterator
+from functools import partial
+
+from cas.audit.finding.context import Context
+from cas.audit.judging.checks import Check
+from cas.audit.judging.equilibria import judge_equilibrium
+from cas.audit.reading import wording
+from cas.audit.reading.definitions import sign_count
+from cas.audit.reading.document import Statement
+from cas.audit.reading.mentions import Point
+from cas.audit.reading.scope import Scope, decorated_like, is_decorated
+from cas.audit.reading.sides import lone_name, names_in, tokens_of
+from cas.notation.names import symbol_latex
+
+
+class PointFinder:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.checked: dict[Hashable, Check] = {}
+        self.last: Check | None = None
+
+    def checks(self, scope: Scope, pairs: list[Point]) -> Iterator[Check]:
+        """`pairs` are those of one statement, such as E = (x_1, y_1) = (1, 2)."""
+        for name in dict.fromkeys(point.name for point in pairs):
+            own = [point for point in pairs if point.name == name]
+            if any(_names_parameters(point, scope) for point in own[:-1]):
+                continue
+            asserted = _is_asserted(scope, name)
+            words = scope.statement.introduction + scope.sentence
+            if asserted or name or wording.EQUILIBRIUM.search(words):
+                explicit = [point for point in own if not all(point.names)] or own[-1:]
+                for point in explicit[-sign_count(scope.statement.sides) :]:
+                    yield from self._point(scope, point, own, asserted)
+
+    def _point(
+        self, scope: Scope, point: Point, aliases: list[Point], asserted: bool
+    ) -> Iterator[Check]:
+        context = self.context
+        general = [found.variables for found in scope.systems]
+        symbols = {name for found in scope.systems for name in found.symbols}
+        known = context.named.get(point.key)
+        if point.name or (known is None and point.names not in general):
+            context.remember(point, [alias for alias in aliases if alias.names not in general])
+        defined = sorted(names_in(point.text) - symbols)
+        if point.names in general or (known and not all(map(scope.is_explained, defined))):
+            return
+        just_defined = any(scope.is_explained(name, recently=True) for name in defined)
+        if all(point.names) and not (asserted and (just_defined or not defined)):
+            return
+        meanings = [tuple(scope.definitions.of(name, scope.statement)[:1]) for name in defined]
+        numerical = scope if "." in point.text else None
+        key = (point.key, scope.systems[:1], scope.orders, numerical, *meanings)
+        check = self.checked.get((key, True)) or self.checked.get((key, asserted))
+        if check is None:
+            self.last = check = self.checked[key, asserted] = self._check(scope, point, asserted)
+            yield check
+        context.verdicts[point] = check
+
+    def _check(self, scope: Scope, point: Point, asserted: bool) -> Check:
+        label = f"the equilibrium ${symbol_latex(point.name)}$" if point.name else "an equilibrium"
+        method = partial(judge_equilibrium, asserted=asserted)
+        return self.context.check(scope, point.text, "equilibrium", label, method)
+
+    def by_coordinates(self, scope: Scope) -> Iterator[Check]:
+        """An equilibrium that is given as x^* = ..., y^* = ..., in either order, in one sentence."""
+        statement, document, context = scope.statement, scope.document, self.context
+        name = _defined_name(statement)
+        variables = scope.usable[0].variables if name and scope.usable else ()
+        place = next((i for i, v in enumerate(variables) if is_decorated(name, v)), None)
+        if place is None or name in scope.fixed() or self._is_covered(scope, name):
+            return
+        partner = decorated_like(name, variables[place], variables[1 - place])
+        earlier = document.between(
+            document.start(document.sentences, statement), statement.position
+        )
+        others = [other for other in earlier if _defined_name(other) == partner]
+        if not others or sign_count([*statement.sides, *others[-1].sides]) > 1:
+            return
+
+        def pair(own: str) -> Point:
+            first, second = (own, symbol_latex(partner))[:: 1 - 2 * place]
+            return Point("", f"({first}, {second})", statement)
+
+        alias = pair(symbol_latex(name))
+        spoken = wording.EQUILIBRIUM.search(scope.sentence) or scope.orders.word == "equilibrium"
+        if spoken or alias.key in context.named:
+            asserted = not wording.NO_EQUILIBRIUM.search(scope.before)
+            point = context.named.get(alias.key, alias)
+            context.remember(point, [alias])
+            context.verdicts[point] = check = self._check(scope, pair(statement.sides[1]), asserted)
+            yield check
+
+    def _is_covered(self, scope: Scope, name: str) -> bool:
+        """Whether this is the "where" clause of a point that is being checked already."""
+        last = self.last
+        if last is None or name not in names_in(last.text):
+            return False
+        return scope.definitions.explains(scope.statement, last.scope.statement)
+
+
+def _defined_name(statement: Statement) -> str:
+    return lone_name(tokens_of(statement.sides[0])) if statement.relations[:1] == ("=",) else ""
+
+
+def _names_parameters(point: Point, scope: Scope) -> bool:
+    """Whether it is the (a, b) of (a, b) = (1, 2)."""
+    variables = {variable for found in scope.systems for variable in found.variables}
+    return all(
+        name and not any(name == v or is_decorated(name, v) for v in variables)
+        for name in point.names
+    )
+
+
+def _is_asserted(scope: Scope, name: str) -> bool:
+    """Whether the text says in so many words that the point is an equilibrium."""
+    if scope.orders.word == "equilibrium":
+        return True
+    statement = scope.statement
+    before, after = f"{statement.introduction} {scope.before}", scope.document.after(statement)
+    if wording.NO_EQUILIBRIUM.search(before[-150:] + re.split("[,;]", after)[0][:60]):
+        return False
+    if wording.governs(wording.EQUILIBRIUM, before) or wording.is_called(
+        wording.EQUILIBRIUM, after
+    ):
+        return True
+    if re.match(r"E(?:$|_|tilde|bar|hat)", name):
+        return wording.EQUILIBRIUM.search(statement.introduction + scope.block) is not None
+    return bool(name and statement.relations and wording.EQUILIBRIUM.search(before + after))

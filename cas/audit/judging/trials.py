@@ -1,0 +1,247 @@
+"""One way of understanding a formula: what it would say, and what it should then equal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from itertools import islice
+from math import prod
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from cas.algebra.calculus import size
+from cas.algebra.domain import Domain
+from cas.algebra.numeric import evaluate
+from cas.algebra.rational import generators_of, is_zero
+from cas.audit.judging.slips import Slip, find_slips
+from cas.audit.reading import wording
+from cas.audit.reading.definitions import Definition
+from cas.audit.reading.scope import Hypothesis, Reading, Scope, value_of
+from cas.audit.reading.systems import Found, unwrapped
+from cas.claims.formula import entries
+from cas.errors import Undecided
+from cas.notation.building import substitute
+from cas.notation.names import is_name, symbol_latex
+from cas.notation.printing import to_latex
+from cas.notation.reader import Notation
+from cas.notation.syntax import Node
+
+_LARGEST_RADICAND = 120
+
+
+@lru_cache(maxsize=4096)
+def _irrational(value: sp.Expr) -> list[sp.Expr]:
+    return [g for g in generators_of([value]) if g.args and g.free_symbols]
+
+
+def is_involved(values: Sequence[sp.Expr], equations: Sequence[sp.Expr] = ()) -> bool:
+    """Whether there are too many roots, or too deep, to decide anything in a reader's time."""
+    inner = [g for value in (*values, *equations) for g in _irrational(value)]
+    inner = list(dict.fromkeys(inner))
+    if not inner:
+        return False
+    nested = any(_irrational(argument) for g in inner for argument in g.args)
+    degree = prod(g.exp.q if g.is_Pow and g.exp.is_Rational else 3 for g in inner)
+    tied = any(map(_irrational, equations))
+    return nested or tied or degree > 8 or any(size(g) > _LARGEST_RADICAND for g in inner)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """`printed` should equal `derived` wherever the `equations` hold.
+
+    A formula is confirmed if any of its trials agrees, and can be refuted only by a `final` one
+    that has no `doubt`. Unless that trial is `sure`, the two must also be a slip apart.
+    """
+
+    scope: Scope
+    reading: Reading
+    printed: Any
+    derived: Any
+    equations: tuple[sp.Expr, ...] = ()
+    final: bool = True
+    sure: bool = False
+    doubt: str = ""
+    note: str = ""
+    system: Found | None = None
+    site: Any = None
+    tree: Node | None = None
+    """The printed side as written, and below, the side that it is compared with."""
+    other_tree: Node | None = None
+    stand_ins: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    """The values that symbols of the trees have taken."""
+    implied: tuple[Hypothesis, ...] = ()
+    free: tuple[str, ...] = ()
+    """Symbols that take either sign."""
+    positive: tuple[sp.Expr, ...] = ()
+    """Expressions that must be positive for the claim to mean anything."""
+    follows: str = ""
+    """The id of the wrong result that `derived` is computed from."""
+    broader: Trial | None = None
+    """The same claim against all the true values at once, where `derived` is just one of them."""
+    shown: Any = None
+    """The point, where it is the field there that is compared with zero."""
+    inputs: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    """Values from the text that `derived` was computed with."""
+    excuse: str = ""
+    """Why agreement confirms nothing."""
+
+    @cached_property
+    def pairs(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        return list(zip(entries(self.printed), entries(self.derived), strict=True))
+
+    @cached_property
+    def sides(self) -> list[sp.Expr]:
+        return [side for pair in self.pairs for side in pair]
+
+    @cached_property
+    def domain(self) -> Domain | None:
+        domain = self.scope.domain([*self.sides, *self.positive], self.equations, self.free)
+        return domain and domain.where(*(value > 0 for value in self.positive))
+
+    @cached_property
+    def variety(self) -> Domain:
+        return Domain(*(sp.Eq(equation, 0, evaluate=False) for equation in self.equations))
+
+    @cached_property
+    def is_rational(self) -> bool:
+        return all(generator.is_Symbol for generator in generators_of(self.sides))
+
+    @cached_property
+    def wrong(self) -> list[int] | None:
+        """The entries that differ; None if the comparison means nothing."""
+        if any(side.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I) for side in self.sides):
+            return None
+        if self.printed != self.derived and is_involved(self.sides, self.equations):
+            return None
+        try:
+            unequal = [i for i, (one, two) in enumerate(self.pairs) if not is_zero(one - two)]
+            tied = self.equations or self.scope.orders.assumptions
+            constant = (
+                not self.printed.free_symbols and self.derived.free_symbols and not self.final
+            )
+            if not unequal or ((self.is_rational or constant) and not tied):
+                return unequal
+            # An identity does not depend on signs, and a domain without them is quicker to search.
+            quick = self.is_rational and not self.scope.orders.assumptions
+            domain = self.variety if quick else self.domain
+            if domain is None:
+                return None
+            truths = [domain.vanishes(self.pairs[i][0] - self.pairs[i][1]) for i in unequal]
+        except (ZeroDivisionError, Undecided):
+            return None
+        return [i for i, decision in zip(unequal, truths, strict=True) if not decision.truth]
+
+    @property
+    def agrees(self) -> bool:
+        if self.wrong != [] or self.domain is None:
+            return False
+        return not (self.equations and (self.doubt.endswith("not defined") or self.is_vacuous))
+
+    @property
+    def is_vacuous(self) -> bool:
+        """Whether the equations help only by making both sides zero, in a general formula."""
+        general = self.site is not None and not self.site.stand_ins and self.shown is None
+        if not general or wording.EQUILIBRIUM.search(self.scope.sentence):
+            return False
+        differing = [one for one, two in self.pairs if one != 0 and not is_zero(one - two)]
+        return any(self.variety.vanishes(one).truth for one in differing)
+
+    @property
+    def matching(self) -> int:
+        """How many entries are right, other than zeros."""
+        wrong = self.wrong or ()
+        return sum(i not in wrong and one != 0 for i, (one, _) in enumerate(self.pairs))
+
+    def given(self, hypotheses: Sequence[Hypothesis]) -> Trial:
+        words = " and ".join(hypothesis.words for hypothesis in hypotheses)
+        equations = (*self.equations, *(hypothesis.equation for hypothesis in hypotheses))
+        return replace(self, equations=equations, note=f"{self.note} It uses {words}.".strip())
+
+    @cached_property
+    def slips(self) -> list[Slip]:
+        """The single edits that repair the first wrong entry, if every wrong entry has one."""
+        found = [self._slips(index) for index in self.wrong or ()]
+        return found[0] if found and all(found) else []
+
+    def as_written(self, inlined: Definition | None) -> tuple[str, Notation]:
+        """The printed side with its defined names left in, and the notation that expands them."""
+        symbols = {symbol for side in self.sides for symbol in side.free_symbols}
+        notation, values = Notation(sorted(symbols, key=str)), dict[str, sp.Expr]()
+        known = {**self.scope.values, **self.stand_ins}
+
+        def named(node: Node) -> Node:
+            if node.op == "defined" and node.value is not inlined and is_name(node.value.name):
+                if not node.value.parameters and node.value.name not in map(str, symbols):
+                    value = substitute(value_of(unwrapped(node)), known.get)
+                    if values.setdefault(node.value.name, value) == value:
+                        return Node("name", value=node.value.name)
+            node = node.args[0] if node.op == "defined" else node
+            return (
+                named(node)
+                if node.op == "defined"
+                else node._replace(args=tuple(map(named, node.args)))
+            )
+
+        if self.tree is None or self.agrees:
+            return to_latex(self.printed), notation
+        written = substitute(value_of(named(self.tree)), known.get)
+        for name, value in values.items():
+            notation = notation.define(symbol_latex(name), value)
+        expanded = substitute(
+            written, lambda part: values.get(part.name) if part.is_Symbol else None
+        )
+        return to_latex(written if expanded == self.printed else self.printed), notation
+
+    def entry_tree(self, index: int) -> Node | None:
+        return _entry(self.tree, index) if len(self.pairs) > 1 else self.tree
+
+    def _slips(self, index: int) -> list[Slip]:
+        printed, derived = self.pairs[index]
+        other = _entry(self.other_tree, index) if len(self.pairs) > 1 else self.other_tree
+        found = []
+        for tree, target in ((self.entry_tree(index), derived), (other, printed)):
+            if tree is not None and (samples := self._samples(tree, target)):
+                with mpmath.workdps(60):
+                    found += find_slips(tree, *samples)
+        return sorted(found, key=lambda slip: slip.cost)
+
+    def _samples(self, tree: Node, target: sp.Expr) -> tuple[Any, list[dict[str, Any]]] | None:
+        known = {**self.scope.values, **self.stand_ins}
+        symbols = sorted({*map(sp.Symbol, tree.names()), *target.free_symbols}, key=str)
+        values = [known.get(symbol, symbol) for symbol in symbols]
+        domain = self.scope.domain([*values, *self.sides], self.equations, self.free)
+        if domain is None:
+            return None
+        points = list(islice(domain.points(*values, *self.sides, generic=True), 60))
+        # The sampler often changes one coordinate of an earlier point, and all must differ here.
+        moved = [sum(point[s] != points[0][s] for s in point) for point in points]
+        if not points:
+            return None
+        chosen = points[0], points[moved.index(max(moved))]
+        with mpmath.workdps(60):
+            try:
+                at = [
+                    {s.name: evaluate(v, point) for s, v in zip(symbols, values, strict=True)}
+                    for point in chosen
+                ]
+                return tuple(evaluate(target, point) for point in chosen), at
+            except (ValueError, ZeroDivisionError, Undecided):
+                return None
+
+
+def _entry(tree: Node | None, index: int) -> Node | None:
+    """The tree of one entry of a matrix or a pair, with any factor that stands before it."""
+    if tree is None or tree.op == "list":
+        return tree and tree.args[index]
+    if tree.op == "matrix":
+        return [entry for row in tree.args for entry in row.args][index]
+    inner = [(place, _entry(arg, index)) for place, arg in enumerate(tree.args)]
+    found = [(place, entry) for place, entry in inner if entry is not None]
+    if tree.op not in ("mul", "neg", "div") or len(found) != 1:
+        return None
+    place, entry = found[0]
+    return tree._replace(args=(*tree.args[:place], entry, *tree.args[place + 1 :]))

@@ -1,0 +1,308 @@
+"""From the trials of a formula to its verdict. Every benefit of the doubt goes to the author."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import combinations, islice
+
+import mpmath
+import sympy as sp
+
+from cas.algebra.calculus import size
+from cas.algebra.domain import Domain
+from cas.algebra.numeric import evaluate
+from cas.algebra.rational import factor
+from cas.audit.judging.checks import Check, Outcome, Reliance
+from cas.audit.judging.numerical import has_decimals, judge_numbers
+from cas.audit.judging.trials import Trial
+from cas.audit.reading import wording
+from cas.audit.reading.definitions import Definition
+from cas.audit.reading.scope import Hypothesis
+from cas.audit.reading.sides import Side
+from cas.claims.formula import FormulaClaim, entries
+from cas.claims.results import Verdict
+from cas.errors import Undecided
+
+CONSTRAINT = "it is not an identity, so it is taken to define or constrain something"
+
+_MOST_TRIALS = 120
+_LARGE = 1500
+
+
+def settle(
+    check: Check, trials: Iterable[Trial], rescalable: bool = False
+) -> tuple[Outcome, Trial | None]:
+    """The verdict, with the trial that it rests on."""
+    tried: list[Trial] = []
+    for trial in islice(trials, _MOST_TRIALS):
+        if trial.agrees:
+            return _agreed(check, trial, tried, rescalable), trial
+        tried.append(trial)
+    if numerical := judge_numbers(check, tried):
+        outcome, trial = numerical
+        doubt = outcome.verdict is Verdict.REFUTED and doubt_about(check, trial)
+        return _doubtful(check, trial, doubt) if doubt else _traced(outcome, trial), trial
+    ranked = _ranked(tried)
+    if not ranked:
+        return check.unchecked(
+            "its sides are not real, differ in shape, or hold too many roots"
+        ), None
+    best = ranked[0] if ranked[0].doubt else _narrowed(ranked[0])
+    doubt = _misreading(check, best) or _open_question(check, best)
+    for trial in (
+        ranked[: 1 if doubt else 2] if not doubt.endswith((CONSTRAINT, "not defined")) else ()
+    ):
+        if rescued := _rescued(check, trial.broader or trial, thorough=not doubt):
+            return rescued, trial
+    doubt = doubt or doubt_about(check, best)
+    if doubt:
+        return _doubtful(check, best, doubt), best
+    return _compared(check, best, rescalable), best
+
+
+def _ranked(tried: list[Trial]) -> list[Trial]:
+    """The final trials, those that come closest first."""
+    finals = [trial for trial in tried if trial.final and trial.wrong]
+    finals.sort(key=lambda trial: (bool(trial.doubt), -trial.matching, len(trial.wrong or ())))
+    leading = [t for t in finals if (t.doubt, t.matching) == (finals[0].doubt, finals[0].matching)]
+    leading = leading[:8] if leading and not leading[0].doubt else []
+    leading.sort(key=lambda trial: trial.slips[0].cost if trial.slips else 9 - trial.sure)
+    ordered = leading + [trial for trial in finals if trial not in leading]
+    return [trial for trial in ordered[:4] if trial.domain is not None]
+
+
+def _narrowed(trial: Trial) -> Trial:
+    """The trial in the special case under discussion, if it comes closer there."""
+    costly = not trial.is_rational or sum(map(size, trial.sides)) > _LARGE / 5
+    if costly or (len(trial.wrong or ()) == 1 and trial.slips):
+        return trial
+    stated = [h for h in (*_hypotheses(trial), *trial.implied) if h.near]
+    for special in (trial.given([hypothesis]) for hypothesis in stated[:4]):
+        if special.wrong and special.domain is not None and not _both_vanish(trial, special):
+            if len(special.wrong) < len(trial.wrong or ()) or (special.slips and not trial.slips):
+                return special
+    return trial
+
+
+def _agreed(check: Check, trial: Trial, tried: list[Trial], rescalable: bool) -> Outcome:
+    if trial.excuse:
+        return check.unchecked(trial.excuse)
+    ranked = _ranked(tried) if trial.follows else []
+    if ranked and not ranked[0].doubt:
+        outcome = _compared(check, ranked[0], rescalable)
+        return replace(outcome, follows_from=(trial.follows,), blamed=None)
+    if trial.follows:
+        return check.unchecked("it follows from an earlier formula that is refuted")
+    return _compared(check, trial, rescalable)
+
+
+def _compared(check: Check, trial: Trial, rescalable: bool) -> Outcome:
+    printed, notation = trial.as_written(inlined=_blamed(trial) if trial.wrong else None)
+    claim = FormulaClaim(
+        id=check.id,
+        where=check.where,
+        label=check.label,
+        printed=printed,
+        notation=notation,
+        domain=trial.domain or Domain(),
+        rescalable=rescalable,
+    )
+    derived = trial.derived if trial.agrees or trial.other_tree else _tidied(trial)
+    result = claim.compare(trial.printed, derived)
+    if trial.shown is not None and trial.agrees:
+        result = replace(result, derived=trial.shown)
+    elif trial.shown is not None:
+        result = replace(result, diagnosis="The field does not vanish there.", correction=None)
+        result = replace(result, compared=None)
+    checks = trial.system.jacobian[1] if trial.system and trial.site else ()
+    return _traced(check.adopt(result, checks=(*result.checks, *checks)), trial)
+
+
+def _tidied(trial: Trial) -> sp.Expr:
+    """The derived value as a reader would want it: right entries as printed, others factored."""
+    wrong = trial.wrong or ()
+    shown = [
+        min(factor(derived), derived, key=sp.count_ops) if index in wrong else printed
+        for index, (printed, derived) in enumerate(trial.pairs)
+    ]
+    return sp.ImmutableMatrix(*trial.derived.shape, shown) if len(shown) > 1 else shown[0]
+
+
+def reliance(definition: Definition) -> Reliance:
+    statement = definition.statement
+    return Reliance(statement.offset, definition.latex, definition.text, statement.place)
+
+
+def _traced(outcome: Outcome, trial: Trial) -> Outcome:
+    used = tuple(dict.fromkeys(map(reliance, trial.reading.resolver.used)))
+    blamed = _blamed(trial) if outcome.verdict is Verdict.REFUTED and used else None
+    chosen = [
+        f"${d.latex}$ as at {d.statement.place}"
+        for d in trial.reading.resolver.choices.values()
+        if d in trial.reading.resolver.used
+    ]
+    note = (trial.note + (f" With {', '.join(chosen)}." if chosen else "")).strip() or None
+    return replace(outcome, note=note, rests_on=used, blamed=blamed and reliance(blamed))
+
+
+def _blamed(trial: Trial) -> Definition | None:
+    """The definition that holds the slip, unless the formula's own text could as well."""
+    tree = trial.entry_tree(trial.wrong[0]) if trial.wrong else None
+    while tree is not None and tree.op == "neg":
+        tree = tree.args[0]
+    cheapest = [slip.definition for slip in trial.slips if slip.cost == trial.slips[0].cost]
+    inside = [definition for definition in cheapest if definition is not None]
+    if tree is not None and tree.op == "defined":
+        return inside[0] if inside and tree.value not in inside else tree.value
+    pending, own_symbols = [tree] if tree else [], set()
+    while pending:
+        node = pending.pop()
+        own_symbols |= {node.value} if node.op == "name" else set()
+        pending += node.args if node.op != "defined" else ()
+    textbook = tree is not None and own_symbols <= set(trial.free) and trial.other_tree is None
+    return inside[0] if inside and (None not in cheapest or textbook) else None
+
+
+def _rescued(check: Check, trial: Trial, thorough: bool) -> Outcome | None:
+    """The formula may be right in a special case that the text is discussing."""
+    for hypotheses in _special_cases(trial):
+        if not thorough and not all(hypothesis.near for hypothesis in hypotheses):
+            continue
+        if (
+            not thorough
+            and len(hypotheses) + len(trial.equations) > 2
+            and hypotheses != trial.implied
+        ):
+            continue
+        special = trial.given(hypotheses)
+        if not special.agrees or _both_vanish(trial, special):
+            continue
+        stated = all(hypothesis.near for hypothesis in hypotheses)
+        if stated:
+            return _compared(check, special, rescalable=False)
+        untouched = all(h.equation.free_symbols <= trial.printed.free_symbols for h in hypotheses)
+        if not (trial.slips and (trial.slips[0].cost == 1 or untouched)):
+            words = " and ".join(hypothesis.words for hypothesis in hypotheses)
+            return _doubtful(check, trial, f"it is right only given {words}")
+    return None
+
+
+def _hypotheses(trial: Trial) -> list[Hypothesis]:
+    symbols = {
+        s for index in trial.wrong or () for side in trial.pairs[index] for s in side.free_symbols
+    }
+    symbols |= {symbol for equation in trial.equations for symbol in equation.free_symbols}
+    stated = trial.scope.hypotheses(symbols, trial.reading.resolver.fixed)
+    placed = [h._replace(equation=h.equation.xreplace(trial.stand_ins)) for h in stated]
+    # Whoever had set a to 1 would no longer be writing a.
+    kept = trial.printed.free_symbols & trial.derived.free_symbols
+    return [
+        h._replace(near=False) if _assigns(h) in kept else h
+        for h in placed
+        if h.equation.free_symbols and (h.near or _assigns(h) not in kept)
+    ]
+
+
+def _assigns(hypothesis: Hypothesis) -> sp.Symbol | None:
+    rest = hypothesis.equation.as_coeff_Add()[1]
+    return rest if rest.is_Symbol else None
+
+
+def _special_cases(trial: Trial) -> Iterator[tuple[Hypothesis, ...]]:
+    hypotheses = sorted([*_hypotheses(trial), *trial.implied], key=lambda h: not h.near)
+    yield from ((hypothesis,) for hypothesis in hypotheses)
+    yield from [trial.implied] * (len(trial.implied) > 1)
+    if not trial.is_rational or sum(map(size, trial.sides)) > _LARGE:
+        return
+    yield from combinations(hypotheses[:6], 2)
+    values = {_assigns(h): h for h in reversed(hypotheses) if _assigns(h)}
+    for together in (list(values.values()), [h for h in hypotheses if h.near][:4]):
+        if len(together) > 2:
+            yield tuple(together)
+        if len(together) > 1 and trial.implied:
+            yield (*together, *trial.implied)
+
+
+def _both_vanish(trial: Trial, special: Trial) -> bool:
+    """Nobody writes out an expression in a case where it is zero."""
+    assert special.domain is not None
+    printed = [trial.pairs[index][0] for index in trial.wrong or ()]
+    printed = printed if trial.shown is None else entries(trial.shown)
+    return any(value != 0 and special.domain.vanishes(value).truth for value in printed)
+
+
+def doubt_about(check: Check, trial: Trial) -> str:
+    """What is not certain about the way in which the formula was read."""
+    if doubt := _misreading(check, trial):
+        return doubt
+    if not all(side.second_reading() for side in _sides(trial)):
+        return "it is ambiguous: the second reader does not read it as the first does"
+    return ""
+
+
+def _sides(trial: Trial) -> list[Side]:
+    sides = [*trial.reading.resolver.sides, *(trial.system.sides if trial.system else ())]
+    return list(dict.fromkeys(sides))
+
+
+def _misreading(check: Check, trial: Trial) -> str:
+    if trial.doubt == CONSTRAINT:
+        return CONSTRAINT
+    if ambiguities := [ambiguity for side in _sides(trial) for ambiguity in side.ambiguities]:
+        return f"it is ambiguous: {ambiguities[0]}"
+    if wording.DISOWNED.search(check.scope.sentence):
+        return "the text seems to quote it as a mistake"
+    return next(filter(None, (trial.doubt, *trial.reading.resolver.doubts)), "")
+
+
+def _open_question(check: Check, trial: Trial) -> str:
+    """Why a formula that was read correctly, and differs, may still not be an error."""
+    if check.scope.orders.word not in ("", "at") and trial.sure:
+        return ""
+    wrong = [trial.pairs[index] for index in trial.wrong or ()]
+    if not trial.is_rational and _agrees_somewhere(trial, wrong):
+        return "it holds for some values and not for others, by the sign of a root"
+    if has_decimals(trial) and _agrees_somewhere(trial, wrong, tolerance=0.01):
+        return "it agrees only roughly, and its decimals may be rounded"
+    known = {symbol for side in (*trial.sides, *trial.equations) for symbol in side.free_symbols}
+    known |= set(map(sp.Symbol, trial.system.symbols if trial.system else ()))
+    lost = trial.derived.free_symbols - trial.printed.free_symbols
+    for hypothesis in _hypotheses(trial) if lost else ():
+        symbols = hypothesis.equation.free_symbols
+        if hypothesis.near and symbols & lost and symbols - known and len(symbols) == 2:
+            return f"it may use {hypothesis.words}, which is not spelt out"
+    sentence = check.scope.sentence
+    if wording.SUBSTITUTION.search(sentence) and not (trial.slips or trial.matching >= 2):
+        return "the text speaks of a substitution or a special case"
+    nearly = trial.matching >= 2 and not trial.implied and trial.other_tree is None
+    if trial.sure or nearly or (trial.slips and (trial.matching or len(trial.pairs) != 4)):
+        return ""
+    return "it differs by more than a slip, so it may mean something else"
+
+
+def _agrees_somewhere(
+    trial: Trial, pairs: list[tuple[sp.Expr, sp.Expr]], tolerance: float = 1e-25
+) -> bool:
+    anywhere = trial.variety
+    exact = tolerance < 1e-20
+    for domain in (trial.domain or anywhere, anywhere)[: 1 + exact]:
+        points = list(islice(domain.points(*trial.sides, generic=True), 40 if exact else 5))
+        if (any if exact else all)(_close(pairs, point, tolerance) for point in points):
+            return True
+    return False
+
+
+def _close(pairs: list[tuple[sp.Expr, sp.Expr]], point: dict, tolerance: float) -> bool:
+    with mpmath.workdps(50):
+        try:
+            values = [(evaluate(one, point), evaluate(two, point)) for one, two in pairs]
+        except (ValueError, ZeroDivisionError, Undecided):
+            return False
+        return all(abs(one - two) <= tolerance * abs(two) for one, two in values)
+
+
+def _doubtful(check: Check, trial: Trial, doubt: str) -> Outcome:
+    verdict = Verdict.UNREADABLE if doubt.startswith("it is ambiguous") else Verdict.UNDECIDED
+    outcome = check.result(verdict, reason=doubt, derived=trial.derived)
+    return _traced(outcome, trial)

@@ -1,0 +1,1 @@
+"""From LaTeX source to statements, definitions and systems."""

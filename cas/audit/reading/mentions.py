@@ -1,0 +1,152 @@
+"""Points, Jacobians and what is derived from them, as a manuscript writes them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cas.audit.reading.definitions import branch, sign_count
+from cas.audit.reading.document import Statement
+from cas.audit.reading.sides import (
+    Tokens,
+    application,
+    bracketed,
+    evaluated,
+    latex_of,
+    lone_name,
+    name_at,
+    tokens_of,
+)
+from cas.notation.tokens import Token, key_of, split_at
+
+_OPERATORS = {"tr": "trace", "trace": "trace", "traza": "trace", "det": "determinant"}
+_JACOBIAN_NAME = re.compile(r"(J|Jac|Jcal)(tilde|bar|hat)?(_.*)?|(D|Dcal|nabla)[A-Za-z].*")
+_NOT_A_POINT = re.compile(r"[JDWfghVFGHLpqT]|phi|varphi|psi|omega|lambda")
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A pair of coordinates, as `text`, in the statement that gives it."""
+
+    name: str
+    text: str
+    statement: Statement
+
+    @property
+    def key(self) -> str:
+        return key_of(tokens_of(self.text))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The coordinates that are lone symbols; "" for any other."""
+        return tuple(map(lone_name, bracketed(tokens_of(self.text)) or ()))
+
+
+class Quantity(NamedTuple):
+    """The `kind` is that of a directive; `matrix` is the Jacobian's name, less its point."""
+
+    kind: str
+    matrix: str
+    point: Tokens = ()
+    variable: str = ""
+
+
+def pair_in(tokens: Sequence[Token]) -> tuple[str, str] | None:
+    """The name, if any, and the text of (a, b) or E(a, b)."""
+    tokens = tokens[:-1] if key_of(tokens[-1:]) in ("^{T}", r"^{\top }") else tokens
+    name, items = application(tokens) or ("", bracketed(tokens) or [])
+    if len(items) != 2 or not all(items) or tokens[-1].head != ")":
+        return None
+    if _NOT_A_POINT.fullmatch(re.split("_|tilde|bar|hat", name)[0] or "?"):
+        return None
+    return name, f"({latex_of(items[0])}, {latex_of(items[1])})"
+
+
+def points_in(statement: Statement) -> list[Point]:
+    """The pairs of a statement such as E = (x_1, y_1) = (1, 2), all under its one name."""
+    if set(statement.relations) - {"=", r"\approx"}:
+        return []
+    points = []
+    for sign in range(sign_count(statement.sides)):
+        sides = [tokens_of(branch(side, sign)) for side in statement.sides]
+        pairs = [pair for side in sides if side and (pair := pair_in(side))]
+        if len(pairs) + sum(bool(lone_name(side)) for side in sides) == len(sides):
+            name = next(filter(None, [*map(lone_name, sides), *(pair[0] for pair in pairs)]), "")
+            points += [Point(name, text, statement) for _, text in pairs]
+    return points
+
+
+def matrix_shape(text: str) -> tuple[int, int] | None:
+    """The rows and columns of the one matrix that a side holds, outside any fraction."""
+    matrices = [token for token in tokens_of(text) if token.head == r"\matrix"]
+    if len(matrices) != 1:
+        return None
+    rows = [row for row in split_at(matrices[0].parts[0], {r"\\"}) if row]
+    return len(rows), max((len(list(split_at(row, {"&"}))) for row in rows), default=0)
+
+
+def is_jacobian_name(name: str) -> bool:
+    return _JACOBIAN_NAME.fullmatch(name) is not None
+
+
+def quantity_in(text: str) -> Quantity | None:
+    """What a side stands for, if it has the form of J(E), tr J(E) or det(J - λI)."""
+    text, point = evaluated(text)
+    tokens = tokens_of(text)
+    if not tokens or len(tokens) > 200:
+        return None
+    kind, tokens = _operator(tokens)
+    while kind != "jacobian" and len(inner := bracketed(tokens) or ()) == 1:
+        tokens = next(iter(inner))
+    if kind == "determinant" and (shifted := _shifted(tokens)):
+        matrix = _matrix(shifted[0], point)
+        return matrix and Quantity("characteristic", *matrix, shifted[1])
+    if kind != "jacobian" and (not tokens or bracketed(tokens) or key_of(tokens[:1]) == "E"):
+        return Quantity(kind, "J", tokens or point)
+    matrix = _matrix(tokens, point)
+    return matrix and Quantity(kind, *matrix)
+
+
+def _operator(tokens: Tokens) -> tuple[str, Tokens]:
+    for length in (5, 3, 2, 1):
+        if kind := _OPERATORS.get(key_of(tokens[:length]).lower()):
+            return kind, tokens[length:]
+    if len(tokens) > 2 and tokens[0].head == tokens[-1].head == "|":
+        return "determinant", tokens[1:-1]
+    return "jacobian", tokens
+
+
+def _shifted(tokens: Tokens) -> tuple[Tokens, str] | None:
+    """The matrix and the variable of J - λI or λI - J."""
+    halves = [tuple(half) for half in split_at(tokens, {"-"})]
+    for matrix, shift in (halves, halves[::-1]) if len(halves) == 2 else ():
+        end, variable = name_at(shift, 0)
+        identity = re.fullmatch(r"(\\mathbb |\\cdot )?([IE1]|Id)(_.*)?", key_of(shift[end:]))
+        if variable and identity:
+            return matrix, variable
+    return None
+
+
+def _argument(tokens: Tokens) -> Tokens:
+    items = bracketed(tokens) or []
+    return items[0] if len(items) == 1 else tokens
+
+
+def _matrix(tokens: Tokens, point: Tokens) -> tuple[str, Tokens] | None:
+    """The name of J, Df or J_1, and the point of J(E), J_{E} or J|_{E}."""
+    if len(tokens) > 2 and tokens[-1].head == "_" and tokens[-2].head == "|":
+        tokens, point = tokens[:-2], tokens[-1].parts[0]
+    prefix = ""
+    if tokens and tokens[0].head in ("D", r"\nabla") and name_at(tokens, 1)[1]:
+        prefix, tokens = "D", tokens[1:]
+    end, name = name_at(tokens, 0)
+    if len(tokens) > 1 and tokens[1].head == "_":
+        script = tokens[1].parts[0]
+        if pair_in(script) or re.fullmatch(r"[A-Z](tilde|bar|hat)?(_.*)?", lone_name(script)):
+            name, end, point = name_at(tokens[:1], 0)[1], 2, point or script
+    rest = tokens[end:]
+    if not name or (rest and bracketed(rest) is None):
+        return None
+    return prefix + name, _argument(rest) if rest else point

@@ -1,0 +1,91 @@
+"""What the English round a formula says about it."""
+
+from __future__ import annotations
+
+import re
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{pattern})\b".replace(" ", r"[-\s]+"), re.IGNORECASE)
+
+
+EQUILIBRIUM = _words(
+    r"equilibri\w+|steady states?|(?:fixed|critical|singular|stationary|rest) (?:points?|states?)"
+    r"|singularit\w+|stationary solutions?"
+)
+NO_EQUILIBRIUM = _words(
+    r"not|no|never|cannot|neither|initial\w*|start\w*|intervals?|\w*vectors?|translat\w+|shift\w*"
+    r"|mov\w+|bring\w*|infinit\w+|pseudo\w*|virtual|tangen\w+|near|close|approximat\w+|plane|curve"
+    r"|maximum|minimum|vertex|through|slid\w+|undefined|map|uniqueness|blow\w*|chart|candidates?"
+)
+JACOBIAN = _words(r"jacobi\w*|(?:variational|community|stability) matri\w+|lineari[sz]\w+")
+OTHER_MATRIX = _words(
+    r"jordan|(?:normal|canonical|diagonal) form|transform\w*|change of|inverse|transpos\w+|adjoint"
+    r"|hessian|next generation|compound|diffusion|sign (?:pattern|structure)|similar|conjugate"
+    r"|\w*vectors?|basis|derivative of|diffeomorphism|up to|multipl\w+"
+)
+TRACE, DETERMINANT = _words("traces?"), _words("determinants?")
+CHARACTERISTIC = _words(r"(?:characteristic|eigenvalue|secular) (?:equation|polynomial)s?")
+EIGENVALUE = _words(r"eigen\s?values?|characteristic roots?")
+ROOTS = _words("roots?|solutions?")
+ORIGIN = _words("origin")
+ANY_POINT = _words(r"(?:any|arbitrary|general|generic|each|every|a) (?:\w+ )?point")
+CONDITION = _words(
+    r"if|iff|when|whenever|provided|suppos\w+|assum\w+|case|conditions?|requir\w+|solv\w+|satisf\w+"
+    r"|setting|equating|impos\w+|must|such that|intersect\w*|roots?|solutions?|threshold"
+    r"|\w*clines?|unless|constraints?"
+)
+APPROXIMATION = _words(
+    r"approximat\w+|neglect\w*|ignor\w+|leading|first order|second order|truncat\w+|taylor|series"
+    r"|limit|asymptotic(?:s|ally(?! (?:un)?stable))?|small|large|up to|modulo|dropping"
+)
+DISOWNED = _words(r"wrong\w*|incorrect\w*|erroneous\w*|mistak\w+|misprint\w*|typo|false|erratum")
+WHERE = _words("where|with|here|in which|denot\\w+|being")
+DEFINING = _words(r"where|with|let|set|put|defin\w+|denot\w+|now|tak\w+|choos\w+|for")
+SUBSTITUTION = _words(
+    r"substitut\w+|using|eliminat\w+|if|when|case|setting|letting|rescal\w+|for(?=\s*\ufffc)|\w\s*=\s*\w+"
+)
+IFF = _words("iff|if and only if|(?:exactly|precisely) when|necessary and sufficient")
+TRACE_ZERO = _words(
+    r"hopf|bautin|bogdanov|takens|cusp|nilpotent|imaginary|weak focus|(?:zero|vanishing) trace|trace (?:\w+ ){0,2}(?:zero|vanishes)"
+)
+DETERMINANT_ZERO = _words(
+    r"saddle node|fold|transcritical|pitchfork|bogdanov|takens|cusp|nilpotent|degenerate|collid\w+"
+    r"|coalesc\w+|collaps\w+|coincid\w+|merge\w*|double|zero eigenvalues?|non\W?hyperbolic"
+)
+
+_FILLER = _words(
+    r"is|are|be|given|by|at|and|its|it|the|a|an|of|this|that|these|system|model|equations?|matrix"
+    r"|jacobian|points?|namely|respectively|then|thus|therefore|now|has|have|reads?|equals?|to|as"
+    r"|follows|becomes?|takes?|form|located|evaluated|there|here|simply|easily|found|computed"
+    r"|equilibri\w+|state|steady|trivial|interior|positive|boundary|axial|coexistence|endemic|free"
+    r"|predator|prey|disease|origin|trace|determinant|associated|corresponding|unique|eq|i|e|so"
+    r"|two|both|real|negative|second|other|first|which|for|extinction|only|always|exists?"
+)
+_REFERENCE = re.compile(r"⟦([^⟧]*)⟧")
+
+
+def governs(cue: re.Pattern[str], before: str) -> bool:
+    """Whether the formula is what the cue's noun is said to be, with only filler between.
+
+    >>> governs(TRACE, "The trace of the matrix is"), governs(TRACE, "The trace vanishes if")
+    (True, False)
+    """
+    matches = list(cue.finditer(before))
+    if not matches or re.search(r"(?i)\b(?:sign|numerator|part)s? of\b", before):
+        return False
+    rest = _FILLER.sub("", _REFERENCE.sub("", before[matches[-1].end() :]))
+    return not re.search(r"[A-Za-z]", rest)
+
+
+def is_called(cue: re.Pattern[str], after: str) -> bool:
+    """Whether the words that follow say "is an ..." of the formula."""
+    start = re.match(r"(?:\W|and)*(?:is|are)\s+(?:[\w-]+\s+){0,4}?", after)
+    found = cue.search(after, 0, 120) if start else None
+    return found is not None and not re.search(r"[A-Za-z]", _FILLER.sub("", after[: found.start()]))
+
+
+def references(text: str) -> list[str]:
+    """The labels that a stretch of prose refers to, the last first."""
+    labels = [label.strip() for group in _REFERENCE.findall(text) for label in group.split(",")]
+    return [*reversed(labels), *reversed(re.findall(r"\((\d+(?:\.\d+)*)\)", text))]
