@@ -128,7 +128,7 @@ def _sheared(original: System, rate: str) -> Portrait:
     w, isocline = sp.Symbol("w"), height.xreplace(example | {delta: sp.Rational(rate)})
     field = change_variables(original, (x, w), (x, w + isocline)).field
     near = System((x, w), field).where(x > 0, w + isocline > 0)
-    return portrait(near, ((0.2505, 0.2605), (-4e-4, 4e-4)))
+    return portrait(near, ((0.2505, 0.2605), (-6e-4, 4e-4)))
 
 
 def _approximation(kind: str, harvests: Curve) -> Curve:

@@ -1,6 +1,7 @@
 """What the numerical scripts share: the captions' parameters, and words for a phase portrait.
 
-Every orbit ends in x > P, which it never leaves, so cycles and limits are those of the field there.
+No orbit leaves x > P, and no interior point rests in x < P, so cycles and limits are those
+of the field above the refuge.
 """
 
 from dataclasses import dataclass
@@ -96,7 +97,7 @@ def judge_region(
     def found() -> Observed:
         parts = (sample.types if exact else sample.stabilities), sample.cycles, sample.attractors
         detail = (
-            f"At {sample}. The attractors are the limits of nine orbits and of the saddle's "
+            f"At {sample}. The attractors are the limits of nine orbits and of any saddle's "
             f"separatrices. {sample.world.search}"
         )
         return Observed(_words(parts), detail, conclusive=False)

@@ -70,7 +70,8 @@ def first_regions(step: Step) -> None:
     heights = {"I": 0.3, "IIa": 0.3, "IIb": 0.6, "III": 0.6}
     step.figure(
         "portraits",
-        "A phase portrait for each region of Figure 2, at the points marked in the next figure.",
+        """A phase portrait for each region of Figure 2, at the points marked in the next figure.
+        The field has a pole on $x = P$; orbits are continued from just beyond that line.""",
         lambda: phase_portraits(
             {
                 f"region {name}": sample.portrait(((0, 2.1), (0, heights[name])))
@@ -116,6 +117,6 @@ def first_diagram(step: Step) -> None:
     labels = {name: sample.place for name, (sample, _) in REGIONS.items()}
     step.figure(
         "diagram",
-        "The plane of Figure 2.",
+        "The plane of Figure 2, without the folds of cycles that start at its Bautin points.",
         lambda: bifurcation_diagram(Panel(found, labels=labels)),
     )

@@ -4,9 +4,10 @@ import numpy as np
 import sympy as sp
 
 from cas import Observed, Step, Undecided
+from cas.errors import CheckFailed
 from cas.flow.connections import connections
 from cas.flow.family import Family
-from cas.flow.reference import ROUTE, confirm_cycle, confirm_reaches
+from cas.flow.reference import ROUTE, confirm_cycle, confirm_reaches, reference_orbit
 
 from ._regions import FIGURE_6, Sample, second_model
 from .model import E, K, P, Zc, a, b, c, d, n, paper, q, r, s, x
@@ -73,12 +74,10 @@ def homoclinic(step: Step) -> None:
             f"$W^u(\\tilde P_1)$ meets $W^s_+(\\tilde P_4)$ at an $E$ that differs by {miss:.1e}. "
             "The curves coincide in a drawing but not exactly: one separatrix cannot serve both."
         )
-        return Observed(
-            "the same to 6 places" if miss < 1e-6 else "apart", detail, conclusive=False
-        )
+        return Observed("coincide" if miss < 1e-6 else "apart", detail, conclusive=False)
 
-    label = "the heteroclinic and the homoclinic curve"
-    step.observation("Section 4", label, "the same to 6 places", coincide, id="heteroclinic")
+    label = "the heteroclinic and the homoclinic curve, to six decimal places"
+    step.observation("Section 4", label, "coincide", coincide, id="heteroclinic")
     label = "the stable separatrices of the saddle and the line $x = P$"
     step.observation("Section 4", label, "do not cross", lambda: _crossing(after), id="manifolds")
 
@@ -148,6 +147,10 @@ def three_equilibria(step: Step) -> None:
         world = sample.world
         for cycle in world.search.cycles:
             confirm_cycle(world.system, cycle)
+        start = world.separatrices(world.interior[1], 1)[1]
+        path = reference_orbit(world.system, start, np.linspace(0, 3000, 3001).tolist())
+        if path[:, 0].min() < float(world.interior[1].point[0]):
+            raise CheckFailed("under LSODA the unstable separatrix passes outside the stable one")
         detail = (
             r"Here $\tilde P_3$ is stable, and $W^u_+(\tilde P_4)$ passes inside "
             rf"$W^s_+(\tilde P_4)$ and winds onto a cycle. {world.search} {ROUTE}"

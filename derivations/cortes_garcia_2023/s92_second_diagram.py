@@ -111,7 +111,7 @@ def _borders(family: Family, diagram: Diagram) -> dict[frozenset[str], set[str]]
 @paper.step("second-diagram", "The bifurcation diagram of the second model")
 def second_diagram(step: Step) -> None:
     where = "Section 3.3, Figure 6"
-    family = Family(Zc.subs(FIGURE_6).zone("above"), {P: (0, 0.72), E: (0.0957, 0.1004)})
+    family = Family(Zc.subs(FIGURE_6).zone("above"), {P: (0, 0.72), E: (0.0957, 0.1006)})
     local = two_parameter_diagram(family, kinds=["transcritical", "fold", "hopf"], spacing=0.01)
     borders = _borders(family, local)
     for index, (one, other, printed) in enumerate(
@@ -147,12 +147,13 @@ def second_diagram(step: Step) -> None:
     def draw() -> bytes:
         found = two_parameter_diagram(family, kinds=["transcritical", "fold", "hopf", "homoclinic"])
         labels = {name: sample.place for name, (sample, _) in REGIONS.items()}
-        close = found.mapped(np.asarray, ((0.28, 0.56), (0.0962, 0.0968)))
+        close = found.mapped(np.asarray, ((0.26, 0.6), (0.09618, 0.09682)))
         wide = {name: labels[name] for name in ("I", "II", "V", "VI")}
         return bifurcation_diagram(
             Panel(found, "the whole", wide), Panel(close, "near the cusp", labels)
         )
 
     caption = """The plane of Figure 6. Region V is the sliver between the upper fold and the Hopf
-        curve beside it; region VII lies between the lower Hopf curve and the homoclinic one."""
+        curve beside it; region VII lies between the lower Hopf curve and the homoclinic one. Folds
+        of cycles are not drawn."""
     step.figure("diagram", caption, draw)
