@@ -12,7 +12,7 @@ import sympy as sp
 from cas.algebra.crosscheck import Check, recorded
 from cas.algebra.domain import Domain
 from cas.algebra.numbers import Point, holds_at_point
-from cas.claims.results import Result, Verdict
+from cas.claims.results import Evidence, Result, Verdict
 from cas.errors import NotationError, Undecided
 from cas.notation.reader import Notation
 
@@ -71,8 +71,9 @@ class Claim:
                 result = self.result(Verdict.UNDECIDED, reason=str(reason), derived=known)
         if self.cause and result.verdict is Verdict.REFUTED:
             result = replace(result, diagnosis=self.cause)
-        earlier = self.checks if result.derived is not None else ()
-        return replace(result, checks=tuple(dict.fromkeys((*earlier, *result.checks, *checks))))
+        if result.derived is None or result.evidence is Evidence.NUMERIC:
+            return result  # only its exact ingredients were checked, which says nothing of it
+        return replace(result, checks=tuple(dict.fromkeys((*self.checks, *checks))))
 
     def result(self, verdict: Verdict, **findings: Any) -> Result:
         """A result for this claim; `findings` are the fields that judging it fills in."""

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any, ClassVar
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from cas.algebra.calculus import size
 from cas.algebra.crosscheck import Values, check_at, crosscheck
@@ -25,6 +26,7 @@ from cas.notation.printing import to_latex
 
 _BOTH_SIDES = "evaluating both sides as written"
 _SAMPLES = 12
+_LARGEST_PRODUCT = 400
 
 
 def as_value(value: Any) -> Any:
@@ -173,8 +175,7 @@ def _telling_point(
     """An entry and a point at which it is wrong: one with opposite signs, if any is found."""
     for index in wrong:
         one, other = pairs[index]
-        opposite = sp.And(sp.Lt(one * other, 0, evaluate=False), *_defined(one, other))
-        decision = domain.exists(opposite, thorough=False)
+        decision = domain.exists(_opposite_signs(one, other), thorough=False)
         if decision.witness is not None:
             return index, domain.extended(decision.witness, one, other), True
     one, other = pairs[wrong[0]]
@@ -184,9 +185,12 @@ def _telling_point(
     return wrong[0], domain.extended(domain.vanishes(one - other).witness or {}, one, other), False
 
 
-def _defined(*sides: sp.Expr) -> list[Any]:
-    """Keeps a symbol or radical in the question even if it cancels from the product."""
-    return [sp.Ne(side, 0, evaluate=False) for side in sides if side.free_symbols]
+def _opposite_signs(one: sp.Expr, other: sp.Expr) -> Boolean:
+    if size(one) + size(other) > _LARGEST_PRODUCT:
+        return ((one > 0) & (other < 0)) | ((one < 0) & (other > 0))
+    # As a product their common factors drop out, but a radical that cancels must still be real.
+    defined = [sp.Ne(side, 0, evaluate=False) for side in (one, other) if side.free_symbols]
+    return sp.And(sp.Lt(one * other, 0, evaluate=False), *defined)
 
 
 def _witness(one: sp.Expr, other: sp.Expr, point: Point) -> Witness:
