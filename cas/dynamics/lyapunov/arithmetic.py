@@ -7,7 +7,7 @@ from functools import reduce
 from math import lcm
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpz_mpoly, fmpz_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
 T = TypeVar("T")
@@ -106,7 +106,7 @@ class FactoredRing:
         return self._primitive(unit, total, shared)
 
     def inverse(self, a: Factored) -> Factored:
-        content, factors = a.polynomial.factor()
+        content, factors = factorisation(a.polynomial)
         self.factors += [factor for factor, _ in factors if factor not in self.factors]
         powers = _add(a.powers, {self.factors.index(factor): int(e) for factor, e in factors})
         negated = {i: -e for i, e in powers.items()}
@@ -136,6 +136,16 @@ class FactoredRing:
             return self.zero
         content, primitive = polynomial.primitive()
         return Factored(scale * content, primitive, powers)
+
+
+def factorisation(polynomial: fmpz_mpoly) -> tuple[Any, list[tuple[fmpz_mpoly, int]]]:
+    """As `factor`, which overflows while sorting factors whose coefficients exceed a word."""
+    try:
+        return polynomial.factor()
+    except OverflowError:
+        content, factors = fmpq_mpoly(polynomial).factor()
+    terms = (({m: c.p for m, c in factor.terms()}, power) for factor, power in factors)
+    return content.p, [(polynomial.context().from_dict(each), power) for each, power in terms]
 
 
 def _add(a: dict[int, int], b: dict[int, int]) -> dict[int, int]:

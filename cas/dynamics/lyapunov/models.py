@@ -11,7 +11,7 @@ from zlib import crc32
 from flint import fmpq, fmpq_mpoly
 
 from cas.dynamics.lyapunov import modular
-from cas.dynamics.lyapunov.arithmetic import Factored, FactoredRing
+from cas.dynamics.lyapunov.arithmetic import Factored, FactoredRing, factorisation
 from cas.dynamics.lyapunov.exact import Expansion
 from cas.dynamics.lyapunov.text import to_text
 from cas.dynamics.lyapunov.trees import expand_trees, substituted
@@ -110,7 +110,7 @@ def _how_to_cancel(ring: FactoredRing, trace: Factored) -> str:
             "to find where the trace is zero, free a parameter with --set NAME=real"
         )
     largest = max(
-        (p for p, _ in trace.polynomial.factor()[1]), key=len, default=ring.one.polynomial
+        (p for p, _ in factorisation(trace.polynomial)[1]), key=len, default=ring.one.polynomial
     )
     linear = [i for i, degree in enumerate(largest.degrees()) if degree == 1]
     if not linear:

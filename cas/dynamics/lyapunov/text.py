@@ -7,7 +7,7 @@ from math import isqrt
 
 from flint import fmpq, fmpz_mpoly
 
-from cas.dynamics.lyapunov.arithmetic import Factored, FactoredRing
+from cas.dynamics.lyapunov.arithmetic import Factored, FactoredRing, factorisation
 
 _WORTH_FACTORING = 200
 _FLAT_TERMS = 1000
@@ -25,7 +25,7 @@ def to_text(ring: FactoredRing, value: Factored) -> str:
         return "0"
     content, factors = 1, [(value.polynomial, 1)]
     if len(value.polynomial) <= _WORTH_FACTORING:
-        content, factors = value.polynomial.factor()
+        content, factors = factorisation(value.polynomial)
     factors += [(ring.factors[i], power) for i, power in value.powers.items()]
     factors.sort(key=lambda pair: len(pair[0]))
     scale: fmpq = value.scale * content
