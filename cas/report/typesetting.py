@@ -51,7 +51,15 @@ def value(derived: Any) -> str:
         return "always" if derived else "never"
     if isinstance(derived, sp.Basic) and size(derived) > _LONGEST_SHOWN:
         return f"too long to show ({size(derived)} symbols); it is in \\texttt{{results.json}}"
-    return formula(value_latex(derived))
+    return formula(re.sub(r"(?<![\d.])\d{40,}", _in_powers_of_ten, value_latex(derived)))
+
+
+def _in_powers_of_ten(match: re.Match[str]) -> str:
+    """A long integer, exactly if it ends in zeros; results.json has every digit."""
+    digits, kept = match.group(), match.group().rstrip("0")
+    if len(kept) > 20:
+        return rf"{digits[0]}.{digits[1:12]}\ldots \cdot 10^{{{len(digits) - 1}}}"
+    return rf"{kept} \cdot 10^{{{len(digits) - len(kept)}}}".removeprefix(r"1 \cdot ")
 
 
 def value_latex(derived: Any) -> str:
