@@ -8,27 +8,27 @@ in Wang, Elimination Methods (2001), chapter 2.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import combinations
 from math import log
 from typing import TypeAlias
 
 from flint import fmpq_poly
 
-from cas.algebra.number_fields import Assignment, Conjugates, value_of
+from cas.algebra.extensions import extensions
+from cas.algebra.number_fields import Assignment, Conjugates
 from cas.algebra.polynomials import (
     Polynomial,
     coefficients,
     irreducible_factors,
     pseudo_remainder,
-    univariate,
     variables,
 )
 from cas.algebra.rational import Quotient
 from cas.algebra.subresultants import subresultants
 
-_LARGEST_CARRIED = 4000
+_LARGEST_CARRIED, _HIGHEST_MODULUS = 4000, 16
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,14 @@ class Continuum:
 
     def kills(self, polynomial: Polynomial) -> bool:
         """Whether the polynomial evidently vanishes on all of it."""
-        for variable, equation in reversed(self.chain):
-            polynomial = pseudo_remainder(polynomial, equation, variable)[0]
-        return bool(polynomial.is_zero())
+        return reduces_to_zero(polynomial, reversed(self.chain))
+
+
+def reduces_to_zero(polynomial: Polynomial, chain: Iterable[tuple[int, Polynomial]]) -> bool:
+    """Whether nothing is left after dividing by each equation in its variable, in that order."""
+    for variable, equation in chain:
+        polynomial = pseudo_remainder(polynomial, equation, variable)[0]
+    return bool(polynomial.is_zero())
 
 
 Part: TypeAlias = Conjugates | Continuum
@@ -72,7 +77,8 @@ def decompose(
 class _Problem:
     """`prime` are irreducible equations, `raw` the others. `excluded` only serves to drop factors.
 
-    `busy` is the variable whose elimination has begun, and must end before another's begins.
+    `busy` is the variable whose elimination has begun, and must end before another's begins. Just
+    once, unless `locked`, it may give way to two equations that hold only the same two variables.
     """
 
     context: Polynomial
@@ -82,6 +88,7 @@ class _Problem:
     raw: tuple[Polynomial, ...] = ()
     excluded: tuple[Polynomial, ...] = ()
     busy: int | None = None
+    locked: bool = False
 
     def requiring(self, *nonzero: Polynomial) -> Iterator[Part]:
         """The solutions at which these do not vanish."""
@@ -104,8 +111,10 @@ class _Problem:
             for k, factor in enumerate(factors):
                 case = replace(self, prime=(*self.prime, factor), raw=tuple(rest))
                 yield from case.requiring(*factors[:k])
+        elif (smaller := self._reduced()) is not None:
+            yield from smaller.parts()
         elif self.prime:
-            yield from replace(self, raw=())._eliminated(*self._pivot())
+            yield from replace(self, raw=())._advanced()
         else:
             origin = Conjugates(self.context.nvars(), fmpq_poly([0, 1]))
             yield Continuum() if self.unknowns else origin
@@ -113,9 +122,32 @@ class _Problem:
     def _dropped(self, factor: Polynomial) -> bool:
         return self.never_zero(factor) or any(_divides(factor, p) for p in self.excluded)
 
+    def _reduced(self) -> _Problem | None:
+        """The equations modulo a short one in a single variable, if that lowers a degree."""
+        for modulus in self.prime:
+            variable, *others = variables(modulus)
+            degree = modulus.degrees()[variable]
+            high = [p for p in self.prime if p is not modulus and p.degrees()[variable] >= degree]
+            if high and not others and 1 < degree <= _HIGHEST_MODULUS:
+                kept = tuple(p for p in self.prime if p not in high)
+                return replace(self, prime=kept, raw=tuple(p % modulus for p in high))
+        return None
+
+    def _advanced(self) -> Iterator[Part]:
+        """Two equations in two variables leave finitely many cases, so they are solved first."""
+        if not any(self.busy in variables(p) for p in self.prime) and self.busy is not None:
+            return replace(self, busy=None, locked=False)._advanced()
+        for pair in () if self.locked else combinations(sorted(self.prime, key=len), 2):
+            used = variables(pair[0])
+            aside = self.busy not in used and any(variables(p) != used for p in self.prime)
+            if aside and len(used) == 2 and variables(pair[1]) == used:
+                variable, pivot = replace(self, prime=pair, busy=None)._pivot()
+                return replace(self, busy=variable, locked=True)._eliminated(variable, pivot)
+        return self._eliminated(*self._pivot())
+
     def _pivot(self) -> tuple[int, Polynomial]:
         """The variable and equation that promise the smallest system after the elimination."""
-        busy = self.busy if any(self.busy in variables(p) for p in self.prime) else None
+        busy = self.busy
 
         def cost(pair: tuple[int, Polynomial]) -> tuple[int, float]:
             variable, pivot = pair
@@ -189,7 +221,8 @@ class _Problem:
 
     def _by_subresultants(self, variable: int, pivot: Polynomial) -> Iterator[Part]:
         holding = [p for p in self.prime if p.degrees()[variable]]
-        other = min(holding, key=lambda p: (p.degrees()[variable], len(p)))
+        holding = [p for p in holding if p.degrees()[variable] >= pivot.degrees()[variable]]
+        other = min(holding, key=lambda p: (len(variables(p)), p.degrees()[variable], len(p)))
         rest = replace(self, prime=tuple(p for p in self.prime if p is not other), busy=variable)
         resultant, *divisors = subresultants(pivot, other, variable)
         vanishing = [resultant]
@@ -209,7 +242,7 @@ class _Problem:
             if isinstance(base, Continuum):
                 yield Continuum((*base.chain, (variable, pivot)), base.nonzero + smooth)
             elif any(base.real_points()) and base.exist and not base.vanishes(lead):
-                for part in _extensions(base, variable, pivot):
+                for part in extensions(base, variable, pivot):
                     yield replace(part, nonzero=part.nonzero + smooth)
         if smooth:
             yield from replace(self, prime=(*self.prime, pivot), raw=smooth, busy=variable).parts()
@@ -238,33 +271,3 @@ def _merged(prime: Sequence[Polynomial], raw: Sequence[Polynomial]) -> list[Poly
         if polynomial.is_constant():
             return None
     return kept + [p for v, p in single.items() if not any(variables(q) == [v] for q in prime)]
-
-
-def _extensions(base: Conjugates, variable: int, pivot: Polynomial) -> Iterator[Conjugates]:
-    """The points above these, each set again given by one algebraic number (Trager's shift)."""
-    context = pivot.context()
-    spare = context.nvars() - 1
-    one, v, theta = context.constant(1), context.gen(variable), context.gen(spare)
-
-    def at(polynomial: fmpq_poly, value: Polynomial) -> Polynomial:
-        return sum((c * value**k for k, c in enumerate(polynomial.coeffs())), 0 * one)
-
-    terms = [value_of(term, base.exact).value for term in coefficients(pivot, variable)]
-    if base.minimal.degree() == 1:
-        old = Quotient(one * (-base.minimal[0] / base.minimal[1]), one)
-        steps = (Assignment(variable, Quotient(theta, one)), Assignment(spare, old), *base.steps)
-        for factor, _ in fmpq_poly([term[0] for term in terms]).factor()[1]:
-            yield replace(base, minimal=factor, steps=steps)
-        return
-    for shift in count(1):
-        old = theta - shift * v
-        pair = at(base.minimal, old), sum(at(t, old) * v**k for k, t in enumerate(terms))
-        norm, divisor, *_ = subresultants(
-            *sorted(pair, key=lambda p: p.degrees()[variable]), variable
-        )
-        tail, *leads = coefficients(divisor, variable)
-        if len(leads) == 1 and norm.gcd(leads[0]).is_constant():
-            break
-    values = Assignment(variable, Quotient(-tail, leads[0])), Assignment(spare, Quotient(old, one))
-    for factor, _ in univariate(norm, spare).factor()[1]:
-        yield replace(base, minimal=factor, steps=(*values, *base.steps))

@@ -8,8 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import sympy as sp
-
 from cas.analysis.plan import TIMEOUT, Subject, analysis_of, subject_of
 from cas.analysis.result import Analysis
 from cas.claims.runner import Settings, run

@@ -68,10 +68,10 @@ def _search(system: System, step: Step) -> None:
     keep(step, "families", families)
     count = wording.counted(len(families), "family", "families")
     step.say(
-        f"""For generic values of the parameters there {"are" if len(families) > 1 else "is"} {count}
-        of isolated equilibria in the domain. A formula holds wherever its denominators are not
-        zero, and the conditions are strict: where one fails only just, the equilibrium is on an edge
-        of the domain. Poles of the right-hand sides are left out."""
+        f"""For generic values of the parameters the domain holds {count} of isolated equilibria.
+        A formula holds wherever its denominators are not zero. The conditions are strict: where
+        one fails only just, the equilibrium is on an edge of the domain. Poles of the right-hand
+        sides are left out."""
     )
     curves = [
         curve
@@ -81,7 +81,9 @@ def _search(system: System, step: Step) -> None:
     keep(step, "curves", curves)
     for curve in curves:
         step.derived("Equilibria", "every point of this curve is an equilibrium", sp.Eq(curve, 0))
-        headline(step, f"A curve of equilibria: {wording.brief(sp.Eq(curve, 0), 'see below')}.")
+        headline(
+            step, f"A curve of equilibria: {wording.brief(sp.Eq(curve, 0), 'see the report')}."
+        )
 
 
 def pieces(family: Named) -> Iterator[Piece]:
@@ -125,7 +127,7 @@ def _place(family: Named, step: Step) -> None:
         for symbol, equation in branch.equations[:-1]:
             step.derived(where, to_latex(symbol), solve_linear(equation, symbol))
     condition = _existence(branch)
-    step.derived(where, "it lies in the domain when", condition, id="exists")
+    step.derived(where, wording.when("it lies in the domain", condition), condition, id="exists")
     short = wording.brief(condition) if condition.free_symbols else ""
     headline(step, f"{title}{', if ' + short if short and branch.unknown is None else ''}.")
 
@@ -165,7 +167,9 @@ def _types(family: Named, step: Step) -> None:
             kind, note = _centre(branch)
         found[kind] = condition = simplify_condition(condition, branch.region)
         name = kind.split(maxsplit=1)[1].replace(" ", "-")
-        step.derived(family.where, f"it is {kind} when", condition, id=name, note=note)
+        step.derived(
+            family.where, wording.when(f"it is {kind}", condition), condition, id=name, note=note
+        )
     if branch.unknown is None and any("or focus" in kind for kind in found):
         spread = factor(branch.trace**2 - 4 * branch.determinant)
         label = r"$(\operatorname{tr} J)^2 - 4 \det J$, which is negative at a focus"
@@ -176,10 +180,14 @@ def _types(family: Named, step: Step) -> None:
 def _summarise(types: dict[str, Boolean], step: Step) -> None:
     if always := [kind for kind, condition in types.items() if condition is sp.true]:
         headline(step, f"It is always {always[0]}.")
-    elif types and sum(map(size, types.values())) <= _LONGEST_LINE:
+    elif (
+        types
+        and sum(map(size, types.values())) <= _LONGEST_LINE
+        and all(map(wording.brief, types.values()))
+    ):
         headline(step, f"It is {'; '.join(f'{k} if ${to_latex(c)}$' for k, c in types.items())}.")
     elif types:
-        headline(step, f"It may be {wording.listing(list(types), 'or')}.")
+        headline(step, f"Its possible types: {'; '.join(types)}.")
 
 
 def _centre(branch: Branch) -> tuple[str, str]:
@@ -205,6 +213,11 @@ def _degenerate(family: Named, step: Step) -> None:
         condition, name = kinds.where(kind), _DEGENERATE.get(kind, f"a {kind}")
         if branch.exists(condition).truth is not False:
             found[name] = condition = simplify_condition(condition, branch.region)
-            step.derived(family.where, f"it is {name} when", condition, id=kind.replace(" ", "-"))
+            step.derived(
+                family.where,
+                wording.when(f"it is {name}", condition),
+                condition,
+                id=kind.replace(" ", "-"),
+            )
     if always:
         _summarise(found, step)

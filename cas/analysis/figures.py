@@ -22,12 +22,14 @@ from cas.dynamics.equilibria import Equilibrium
 from cas.dynamics.exact_field import ExactField
 from cas.dynamics.rest_states import RestState
 from cas.dynamics.system import System
+from cas.errors import Undecided
 
 if TYPE_CHECKING:
     from cas.flow.cycles import CycleSearch
 
 Range: TypeAlias = tuple[sp.Expr, sp.Expr]
 SECTIONS = ("Phase portrait", "Branch diagram", "Two-parameter diagram")
+_SMALLEST = sp.Rational(1, 10**290)
 _GLOBAL = ("fold of cycles", "homoclinic")
 
 
@@ -119,13 +121,17 @@ def windows(
     system: System, points: Sequence[Bifurcation], chosen: Mapping[sp.Symbol, Range]
 ) -> dict[sp.Symbol, Range]:
     """For each parameter, a range round the values at which something happens."""
-    places = [dict(point.parameters) for point in points]
+    named = [point for point in points if point.kind != "degenerate"]
+    places = [dict(point.parameters) for point in named or points]
     if len(system.parameters) == 2 and len(places) < 2 and len(chosen) < 2:
         places += _samples(system, places)
-    return {
+    ranges = {
         p: chosen.get(p) or _window([place[p].evalf(30) for place in places], _bounds(system, p))
         for p in system.parameters
     }
+    if not all(_SMALLEST < high - low < 1 / _SMALLEST for low, high in ranges.values()):
+        raise Undecided("the ranges of the parameters are beyond those of floating point")
+    return ranges
 
 
 def _samples(

@@ -11,7 +11,7 @@ import sympy as sp
 
 from cas.algebra.numeric import truth_value
 from cas.analysis import wording
-from cas.analysis.pieces import Piece, headline, keep
+from cas.analysis.pieces import Piece, doing, headline, keep
 from cas.claims.statement import Observed
 from cas.claims.step import Step
 from cas.dynamics.equilibria import rest_points
@@ -35,6 +35,18 @@ def describe(state: RestState) -> str:
     return f"{stability}{state.type}" + (f" ({state.detail})" if state.detail else "")
 
 
+def line(state: RestState) -> str:
+    return f"{wording.place(state.point)}: {describe(state)}."
+
+
+def cycle_line(cycle: Cycle, around: str = "") -> str:
+    around = around or wording.listing([wording.place(point, 6) for point in cycle.around])
+    period = wording.digits(cycle.period, max(min(cycle.digits, 12), 3))
+    through = wording.place(cycle.through, 6)
+    name = f"{cycle.stability.capitalize()} cycle round {around}"
+    return f"{name}, through {through}, of period ${period}$."
+
+
 def _rests(system: System, step: Step) -> None:
     field = ExactField(system)
     found = rest_points(field)
@@ -48,10 +60,13 @@ def _rests(system: System, step: Step) -> None:
     for locus in found.loci:
         if locus.certain:
             step.derived("Curve", "every point of it is an equilibrium", locus.condition)
-            headline(step, f"A curve of equilibria: {wording.brief(locus.condition, 'see below')}.")
+            headline(
+                step, f"A curve of equilibria: {wording.brief(locus.condition, 'see the report')}."
+            )
         else:
             step.undecided("Curve", "a curve of equilibria", "It may or may not meet the domain.")
     for index, point in enumerate(found.points):
+        doing(step, f"the order of the weak focus $E_{{{index + 1}}}$")
         state = states[index] = refined(field, point, states[index])
         keep(step, "equilibria", states)
         note = f"{wording.coefficients(state.coefficients)}."
@@ -59,7 +74,7 @@ def _rests(system: System, step: Step) -> None:
             note += f" It is a centre because {wording.centre_reason(state.centre)}."
         name, shown = f"E{index + 1}", tuple(map(wording.compact, state.point))
         step.derived(name, describe(state), shown, id=name, note=note)
-        headline(step, f"$E_{{{index + 1}}}$ at {wording.place(state.point)}: {describe(state)}.")
+        headline(step, f"$E_{{{index + 1}}}$ at {line(state)}")
 
 
 def _cycles(system: System, step: Step) -> None:
@@ -86,8 +101,7 @@ def _cycles(system: System, step: Step) -> None:
         )
         found = Observed(text, f"found by the {cycle.method}; about {cycle.digits} digits hold")
         step.derived(f"Cycle {number}", label, found, id=f"cycle-{number}")
-        through = f"through {wording.place(cycle.through, 6)}"
-        headline(step, f"{label[0].upper()}{label[1:]}, {through}, of period ${period}$.")
+        headline(step, cycle_line(cycle, names))
     more = "further " * bool(search.cycles)
     outcome = Observed(f"No {more}limit cycle was found. {search.extent}")
     step.derived("Cycles", "the extent of the search", outcome, id="search")

@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
+from cas.analysis.wording import capital
 from cas.claims.derivation import Script
 from cas.claims.results import Data, Entry, Result, Section, Verdict
 from cas.claims.step import Step
-from cas.errors import InputError, Undecided
+from cas.errors import InputError, Undecided, unexpected
 
 Runner: TypeAlias = Callable[[Sequence[Script]], list[Section]]
 
@@ -62,6 +63,11 @@ def headline(step: Step, prose: str) -> None:
     keep(step, "headline", prose)
 
 
+def doing(step: Step, label: str) -> None:
+    """Name what is still missing, should the piece not finish."""
+    keep(step, "doing", label)
+
+
 def afterwards(step: Step, piece: Piece) -> None:
     """Ask for another piece, whose entries will stand at this place in the section."""
     keep(step, "next", piece)
@@ -75,7 +81,8 @@ def run_pieces(pieces: Iterable[Piece], runner: Runner) -> list[Outcome]:
     queue = sorted(pieces, key=lambda piece: not piece.slow)
     sections = runner([Script(p.key, p.where, partial(_guarded, p.function)) for p in queue])
     entries = {section.key: section.entries for section in sections}
-    return [Outcome(p, tuple(_labelled(e, p) for e in entries[p.key])) for p in pieces]
+    outcomes = (Outcome(piece, entries[piece.key]) for piece in pieces)
+    return [replace(o, entries=tuple(_labelled(e, o) for e in o.entries)) for o in outcomes]
 
 
 def requested(outcomes: Iterable[Outcome]) -> list[Piece]:
@@ -103,11 +110,14 @@ def _guarded(function: Callable[[Step], None], step: Step) -> None:
         function(step)
     except InputError as error:
         raise Undecided(f"the method does not apply: {error.cause[:200]}") from None
-    except (ArithmeticError, MemoryError, RecursionError) as error:
-        raise Undecided(f"the computation broke down ({type(error).__name__})") from None
+    except (ArithmeticError, MemoryError, RecursionError, ValueError) as error:
+        raise Undecided(f"the computation broke down: {unexpected(error)}") from None
 
 
-def _labelled(entry: Entry, piece: Piece) -> Entry:
+def _labelled(entry: Entry, outcome: Outcome) -> Entry:
+    piece = outcome.piece
     if isinstance(entry, Result) and entry.id == f"{piece.key}.unfinished":
-        return replace(entry, label=piece.label)
+        return replace(entry, label=outcome.kept("doing") or piece.label)
+    if isinstance(entry, Result) and entry.verdict is Verdict.DERIVED:
+        return replace(entry, label=capital(entry.label))
     return entry

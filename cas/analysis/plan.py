@@ -11,7 +11,7 @@ import sympy as sp
 from cas.algebra.domain import Domain
 from cas.analysis import equations, families, figures, phase_plane, points, sets
 from cas.analysis.pieces import Outcome, Piece, Runner, requested, run_pieces, spliced
-from cas.analysis.result import Analysis
+from cas.analysis.result import Analysis, Listing
 from cas.claims.results import Figure, Prose, Report, Section
 from cas.dynamics.system import System
 from cas.errors import InputError
@@ -115,8 +115,11 @@ def _status(system: System, outcomes: Sequence[Outcome]) -> dict[str, str]:
 
 def _summary(outcomes: Sequence[Outcome]) -> list[str]:
     lines: list[str] = []
-    for line in (line for outcome in outcomes for line in outcome.all("headline")):
-        lines.append(f"{lines.pop()} {line}" if lines and line.startswith("It ") else line)
+    ranked = sorted(outcomes, key=lambda outcome: outcome.piece.section != points.SECTION)
+    for line in (line for outcome in ranked for line in outcome.all("headline")):
+        lines.append(
+            f"{lines.pop()} {line}" if lines and line.startswith(("It ", "Its ")) else line
+        )
     for result in (result for outcome in outcomes for result in outcome.undecided):
         lines.append(f"{'Out of time' if result.out_of_time else 'Not settled'}: {result.label}.")
     return list(dict.fromkeys(lines))
@@ -133,13 +136,13 @@ def _assembled(subject: Subject, outcomes: Sequence[Outcome]) -> Analysis:
     search = _kept(outcomes, "cycles")
     analysis = Analysis(
         system,
-        equilibria=tuple(_kept(outcomes, "equilibria") or ()),
-        bifurcations=tuple(point for point in every if point.kind != "degenerate"),
-        degenerate_points=tuple(point for point in every if point.kind == "degenerate"),
-        cycles=search.cycles if search else (),
+        equilibria=Listing(_kept(outcomes, "equilibria") or ()),
+        bifurcations=Listing(point for point in every if point.kind != "degenerate"),
+        degenerate_points=Listing(point for point in every if point.kind == "degenerate"),
+        cycles=Listing(search.cycles if search else ()),
         curves=tuple(_kept(outcomes, "curves") or ()),
         status=_status(system, outcomes),
         summary=tuple(summary),
         report=report,
     )
-    return replace(analysis, report=replace(report, extras=analysis.lists()))
+    return replace(analysis, report=replace(report, extras=analysis.lists(), compares=False))

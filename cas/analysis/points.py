@@ -88,8 +88,8 @@ def _find(system: System, search: _Search, step: Step) -> None:
     found = search.find(ExactField(system))
     points = in_order(list(found.points))
     keep(step, "found", replace(found, points=tuple(points)))
-    for point in points:
-        _state(system, point, step)
+    for number, point in enumerate(points, start=1):
+        _state(system, point, number, step)
     for locus in found.loci:
         _locus(locus, search, step)
     if all(point.kind == "degenerate" for point in points):
@@ -115,7 +115,7 @@ def describe(point: Bifurcation) -> str:
 def _consequence(point: Bifurcation) -> str:
     stable = "stable" if point.criticality == "supercritical" else "unstable"
     if point.kind == "bogdanov-takens" and point.nondegenerate:
-        return f"Fold, Hopf and homoclinic curves meet here; the cycles between the last two are {stable}."
+        return f"Fold, Hopf and homoclinic curves meet here, and the small cycles are {stable}."
     if point.kind == "bautin" and point.nondegenerate:
         outer = "stable" if point.coefficients["l2"] < 0 else "unstable"
         return f"Nearby there are two cycles, of which the outer is {outer}."
@@ -128,7 +128,7 @@ def _consequence(point: Bifurcation) -> str:
     return f"{born} for slightly {side}."
 
 
-def _state(system: System, point: Bifurcation, step: Step) -> None:
+def _state(system: System, point: Bifurcation, number: int, step: Step) -> None:
     values = {**point.parameters, **point.point}
     decimals = any(value.is_Float for value in values.values())
     remark, numbers = describe(point), wording.coefficients(point.coefficients)
@@ -143,13 +143,18 @@ def _state(system: System, point: Bifurcation, step: Step) -> None:
         NAMES[point.kind],
         remark or "non-degenerate",
         sp.Tuple(*(sp.Eq(symbol, value, evaluate=False) for symbol, value in shown.items())),
+        id=f"point-{number}",
         evidence="enclosure" if decimals else "exact",
         note=" ".join(filter(None, sentences)) or "No normal form of this codimension applies.",
     )
+    headline(step, line(point))
+
+
+def line(point: Bifurcation) -> str:
     deciding = {k: v for k, v in point.coefficients.items() if k not in ("omega", "speed") and v}
-    details = "; ".join(filter(None, [remark, wording.coefficients(deciding, 6)]))
+    details = "; ".join(filter(None, [describe(point), wording.coefficients(deciding, 6)]))
     at = f"{wording.assignments(point.parameters)}, at {wording.place(point.point.values(), 6)}"
-    headline(step, f"{NAMES[point.kind]}: {at}{'; ' * bool(details)}{details}.")
+    return f"{NAMES[point.kind]}: {at}{'; ' * bool(details)}{details}."
 
 
 def _centre(system: System, point: Bifurcation) -> str:

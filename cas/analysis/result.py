@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import sympy as sp
 
 from cas.algebra.numeric import decimal
+from cas.analysis import phase_plane, points
 from cas.claims.results import Report, Verdict
 from cas.dynamics.bifurcation_points import Bifurcation
 from cas.dynamics.rest_states import RestState
@@ -18,6 +19,26 @@ from cas.report.terminal import plain
 
 if TYPE_CHECKING:
     from cas.flow.cycles import Cycle
+
+Item = TypeVar("Item")
+
+
+class Listing(tuple[Item, ...]):
+    """A tuple that a notebook shows as a list of lines."""
+
+    def _repr_latex_(self) -> str:
+        return _as_array([_line(item) for item in self] or ["none"])
+
+
+def _line(item: Any) -> str:
+    if isinstance(item, Bifurcation):
+        return points.line(item)
+    return phase_plane.line(item) if isinstance(item, RestState) else phase_plane.cycle_line(item)
+
+
+def _as_array(lines: Iterable[str]) -> str:
+    rows = r" \\ ".join(map(_as_mathematics, lines))
+    return rf"$\begin{{array}}{{l}} {rows} \end{{array}}$"
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,10 +52,10 @@ class Analysis:
     """
 
     system: System
-    equilibria: tuple[RestState, ...]
-    bifurcations: tuple[Bifurcation, ...]
-    degenerate_points: tuple[Bifurcation, ...]
-    cycles: tuple[Cycle, ...]
+    equilibria: Listing[RestState]
+    bifurcations: Listing[Bifurcation]
+    degenerate_points: Listing[Bifurcation]
+    cycles: Listing[Cycle]
     curves: tuple[sp.Expr, ...]
     status: Mapping[str, str]
     summary: tuple[str, ...]
@@ -51,8 +72,7 @@ class Analysis:
         return "\n".join([self.report.title, *(f"  {plain(line)}" for line in self.summary)])
 
     def _repr_latex_(self) -> str:
-        rows = r" \\ ".join(map(_as_mathematics, self.summary))
-        return rf"$\begin{{array}}{{l}} {rows} \end{{array}}$"
+        return _as_array(self.summary)
 
     def lists(self) -> dict[str, Any]:
         """What results.json holds besides the claims."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
+from cas.algebra.calculus import size
 from cas.algebra.counting import descartes_table
 from cas.algebra.radicals.solve import roots_in_radicals
 from cas.algebra.rational import coefficient_list, discriminant
@@ -15,7 +16,7 @@ from cas.dynamics.branch import Branch
 from cas.notation.printing import to_latex
 
 _DEGREES = {2: "quadratic", 3: "cubic", 4: "quartic", 5: "quintic"}
-_MOST_OPEN_SIGNS = 6
+_MOST_OPEN_SIGNS, _LONGEST_EXACT = 6, 100
 
 
 def _named(branch: Branch) -> dict[sp.Symbol, sp.Expr]:
@@ -27,8 +28,10 @@ def _named(branch: Branch) -> dict[sp.Symbol, sp.Expr]:
 
 
 def _abbreviated(branch: Branch) -> sp.Expr:
-    terms = [term if term.is_Atom else name for name, term in _named(branch).items()]
-    return sp.Add(*(term * branch.unknown**k for k, term in enumerate(reversed(terms))))
+    terms = [
+        term if term.is_Symbol or term in (0, 1) else name for name, term in _named(branch).items()
+    ]
+    return sp.Add(*(term * sp.Pow(branch.unknown, k) for k, term in enumerate(reversed(terms))))
 
 
 def polynomial(branch: Branch, where: str, step: Step) -> str:
@@ -36,11 +39,12 @@ def polynomial(branch: Branch, where: str, step: Step) -> str:
     named = _named(branch)
     kind = _DEGREES.get(len(named) - 1, f"polynomial of degree {len(named) - 1}")
     powers = enumerate(reversed(named.values()))
-    collected = sp.Add(*(term * branch.unknown**k for k, term in powers))
+    collected = sp.Add(*(term * sp.Pow(branch.unknown, k) for k, term in powers))
     step.derived(where, f"the {kind}", collected, id="polynomial")
-    if collected.free_symbols != {branch.unknown}:
+    if collected.free_symbols != {branch.unknown} or len(named) in (4, 5):
+        step.say("Its coefficients, from the leading one down:")
         for name, term in named.items():
-            step.show(to_latex(name), term)
+            step.derived(where, f"${to_latex(name)}$", term, id=name.name)
     return kind
 
 
@@ -52,13 +56,14 @@ def sign_table(branch: Branch, where: str, step: Step) -> None:
     if equation.free_symbols == {unknown}:
         return
     if degree <= 3:
-        columns[r"\Delta"] = discriminant(equation, unknown)
-        step.derived(where, r"its discriminant $\Delta$", columns[r"\Delta"], id="discriminant")
+        name = r"\operatorname{disc}"
+        columns[name] = discriminant(equation, unknown)
+        step.derived(where, f"its discriminant ${name}$", columns[name], id="discriminant")
     doubtful = sum(c != 0 and domain.evident_sign(c) is None for c in columns.values())
     if doubtful > _MOST_OPEN_SIGNS:
         step.say(f"The signs of {doubtful} coefficients are open: too many for a table.")
         return
-    if degree == 2 and doubtful <= 3:
+    if degree == 2 and doubtful <= 3 and sum(map(size, columns.values())) <= _LONGEST_EXACT:
         table = descartes_table(equation, unknown, columns, domain)
         scope = "Every pattern of signs that occurs is listed, with the number of distinct"
     else:
@@ -89,7 +94,7 @@ def radicals(branch: Branch, where: str, step: Step) -> None:
         for name, value in case.definitions:
             if (name, value) not in shown:
                 shown.add((name, value))
-                step.show(to_latex(name), value)
+                step.derived(where, f"${to_latex(name)}$", value)
         conditions = [c for c in sp.And.make_args(case.condition) if c not in (leading, sp.true)]
         note = wording.listing([f"${to_latex(c)}$" for c in conditions])
         values = case.real_roots

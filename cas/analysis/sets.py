@@ -8,18 +8,21 @@ from functools import partial
 
 import sympy as sp
 
+from cas.algebra.calculus import size
 from cas.algebra.conditions import simplify_condition
 from cas.analysis import wording
 from cas.analysis.families import Named
-from cas.analysis.pieces import Piece, afterwards, headline
+from cas.analysis.pieces import Piece, afterwards, doing, headline
 from cas.claims.step import Step
 from cas.dynamics.bifurcation_sets import critical, eliminated, steady_state_kind, where_zero
 from cas.dynamics.bogdanov_takens.point import double_zero
 from cas.dynamics.branch import Branch, compared
 from cas.dynamics.lyapunov.quantities import lyapunov_coefficients
+from cas.errors import InputError
 from cas.notation.printing import to_latex
 
 SECTION = "Bifurcation sets"
+_LONGEST_IMPLICIT, _LONGEST_PROVED = 250, 60
 _CRITICALITY = {-1: "supercritical", 1: "subcritical"}
 
 
@@ -32,6 +35,10 @@ class _Set:
     part: Branch
     occurs: bool | None = None
 
+    @property
+    def suffix(self) -> str:
+        return "" if self.number == 1 else f"-{self.number}"
+
 
 def pieces(family: Named) -> Iterator[Piece]:
     yield family.piece(SECTION, "steady", "the sets with a zero eigenvalue", _steady_state)
@@ -41,19 +48,20 @@ def pieces(family: Named) -> Iterator[Piece]:
 def _then(
     step: Step, family: Named, found: _Set, topic: str, label: str, function: Callable[..., None]
 ) -> None:
-    key = topic if found.number == 1 else f"{topic}-{found.number}"
-    afterwards(step, family.piece(SECTION, key, label, partial(function, found)))
+    afterwards(step, family.piece(SECTION, topic + found.suffix, label, partial(function, found)))
 
 
 def _state(step: Step, family: Named, name: str, found: _Set, codimension: int = 1) -> None:
     relations = wording.together(found.part.relations)
+    step_id = f"{name.lower()}-set{found.suffix}"
     note = "" if found.occurs else "No point of it was found in the domain, nor ruled out."
-    step.derived(family.where, f"the {name} set", relations, note=note)
+    step.derived(family.where, f"the {name} set", relations, id=step_id, note=note)
     # With no more parameters than that, the set is points, and they have their own section.
     if len(found.part.system.parameters) > codimension:
-        short = wording.brief(relations, "in the report")
+        short = wording.brief(relations)
         doubt = "" if found.occurs else " (it may miss the domain)"
-        headline(step, f"{wording.capital(name)} set of {family.name}: {short}{doubt}.")
+        rest = f": {short}" if short else " derived"
+        headline(step, f"{wording.capital(name)} set of {family.name}{rest}{doubt}.")
 
 
 def _zeros(family: Named, quantity: sp.Expr) -> Iterator[_Set]:
@@ -95,14 +103,22 @@ def _hopf(family: Named, step: Step) -> None:
         found = replace(found, occurs=part.exists(compared(determinant, ">")).truth)
         if found.occurs is not False:
             _state(step, family, "Hopf", found)
-            step.derived(family.where, r"on it, $\omega^2 = \det J$", determinant)
+            step.derived(
+                family.where, r"on it, $\omega^2 = \det J$", determinant, id=f"omega2{found.suffix}"
+            )
             _then(step, family, found, "hopf-range", "the extent of the Hopf set", _extent)
             _eliminate(step, family, found, "Hopf")
             _then(step, family, found, "l1", "the first Lyapunov coefficient", _first_lyapunov)
         elif part.exists(compared(determinant, "<")).truth:
             note = "The determinant is not positive there, so these are not Hopf points."
             relations = wording.together(part.relations)
-            step.derived(family.where, "the set of neutral saddles", relations, note=note)
+            step.derived(
+                family.where,
+                "the set of neutral saddles",
+                relations,
+                id=f"neutral-saddles{found.suffix}",
+                note=note,
+            )
 
 
 def _extent(found: _Set, family: Named, step: Step) -> None:
@@ -116,11 +132,22 @@ def _extent(found: _Set, family: Named, step: Step) -> None:
 
 
 def _first_lyapunov(found: _Set, family: Named, step: Step) -> None:
+    if found.part.equations and size(sp.Tuple(*found.part.relations)) > _LONGEST_IMPLICIT:
+        reason = "The Hopf set could not be solved for its parameters, and its equations are long."
+        step.undecided(family.where, f"a formula for $l_1$ at {family.name}", reason, id="l1")
+        return
     system, values = critical(found.part)
-    (l1,) = lyapunov_coefficients(system.subs(values), found.part.point)
+    try:
+        (l1,) = lyapunov_coefficients(system.subs(values), found.part.point)
+    except InputError:
+        if found.occurs:
+            raise
+        step.say("The determinant is nowhere positive on this set, so it has no Hopf point.")
+        return
     step.derived(family.where, "$l_1$ on the Hopf set", l1, id="l1")
     if len(system.parameters) == 1:
         return
+    doing(step, f"the sign of $l_1$ at {family.name}")
     determinant = found.part.place(family.branch.determinant)
     if l1 == 0:
         headline(step, f"$l_1$ vanishes on all the Hopf set of {family.name}.")
@@ -136,7 +163,8 @@ def _criticality(
 
     def sign(value: sp.Expr) -> int | None:
         signs = (s for s in (1, -1) if part.exists(hopf & compared(s * value, "<=")).truth is False)
-        return part.region.evident_sign(value) or next(signs, None)
+        provable = size(value) < _LONGEST_PROVED
+        return part.region.evident_sign(value) or (next(signs, None) if provable else None)
 
     # The one square root in it is the frequency.
     powers = [term.as_base_exp() for term in sp.Mul.make_args(l1)]
@@ -160,16 +188,23 @@ def _bogdanov_takens(singular: _Set, family: Named, step: Step) -> None:
     branch = family.branch
     if branch.on_boundary and branch.triangular:
         return
-    for part in where_zero(singular.part, branch.trace):
-        found = replace(singular, part=part, occurs=part.exists().truth)
+    for number, part in enumerate(where_zero(singular.part, branch.trace), start=1):
+        found = _Set(number, singular.test, part, part.exists().truth)
         if found.occurs is False or part.jacobian.is_zero_matrix:
             continue
         _state(step, family, "Bogdanov-Takens", found, codimension=2)
+        doing(step, f"the Bogdanov-Takens coefficients of {family.name}")
         system, values = critical(part)
+        if len(system.parameters) == 2:
+            continue
         a, b = double_zero(system, part.point, values).coefficients
         note = "The null vector has first entry 1; divide by its length for a unit vector."
-        step.derived(family.where, "on it, the coefficient $a$", a, note=note)
-        step.derived(family.where, "on it, the coefficient $b$", b)
+        step.derived(
+            family.where, "on it, the coefficient $a$", a, id=f"a{found.suffix}", note=note
+        )
+        step.derived(family.where, "on it, the coefficient $b$", b, id=f"b{found.suffix}")
+        if zeros := [f"${name}$" for name, value in (("a", a), ("b", b)) if part.vanishes(value)]:
+            headline(step, f"It is degenerate throughout: zero for {wording.listing(zeros)}.")
 
 
 def _eliminate(step: Step, family: Named, found: _Set, name: str) -> None:

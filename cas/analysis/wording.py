@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -11,9 +12,9 @@ from cas.algebra.calculus import size
 from cas.algebra.numeric import decimal
 from cas.algebra.roots import RealRoot
 from cas.dynamics.centres import Centre
-from cas.notation.printing import to_latex
+from cas.notation.printing import Placeholder, to_latex
 
-_SHORT = 45
+_SHORT = 64
 _NAMES = {
     "omega": r"\omega",
     "speed": r"\operatorname{Re}\lambda'",
@@ -67,7 +68,18 @@ def place(point: Iterable[sp.Expr], count: int = 8) -> str:
 
 def brief(value: Any, otherwise: str = "") -> str:
     """A formula if it fits in a line of the summary."""
-    return f"${to_latex(value)}$" if size(value) <= _SHORT else otherwise
+    latex = to_latex(value) if size(value) <= _SHORT else None
+    visible = latex and len(re.sub(r"\\[a-zA-Z]+|[{}^_ ]", "", latex))
+    return f"${latex}$" if visible and visible <= _SHORT else otherwise
+
+
+def equality(name: str, value: sp.Expr) -> sp.Basic:
+    """For display: the name is LaTeX."""
+    return sp.Eq(Placeholder(name), value, evaluate=False)
+
+
+def when(label: str, condition: Any) -> str:
+    return label if condition is sp.true else f"{label} when"
 
 
 def together(relations: Sequence[Any]) -> Any:

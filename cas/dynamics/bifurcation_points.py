@@ -27,6 +27,8 @@ from cas.dynamics.weak_foci import first_quantity_numerator, focus_order, leadin
 DIGITS = 40
 HIGHEST_FOCUS_ORDER = 5
 _BITS = 200
+_FLAT = "it seems to lie on a curve of equilibria: no term up to order 9 isolates it"
+_NOT_UNFOLDED = "the parameters do not unfold it transversally"
 
 
 @dataclass(frozen=True)
@@ -156,7 +158,7 @@ def _steady_state(field: ExactField, point: AlgebraicPoint, plain: Bifurcation) 
     if reduced is None:
         return replace(plain, defects=("the Jacobian is zero",))
     if (order := reduced.order) is None:
-        return replace(plain, defects=("the point seems to lie on a curve of equilibria",))
+        return replace(plain, defects=(_FLAT,))
     w, mu = reduced.w, 2
     defects = _failing((not reduced.nilpotent, "both eigenvalues are zero"))
     high = (f"the equilibrium has multiplicity {order}",)
@@ -251,14 +253,13 @@ def _bautin(
     return replace(known, kind="bautin", criticality=None, defects=defects)
 
 
-_NOT_UNFOLDED = "the parameters do not unfold it transversally"
-
-
 def _cusp(field: ExactField, point: AlgebraicPoint, plain: Bifurcation) -> Bifurcation | None:
     reduced = reduction(field, point)
     if reduced is None or reduced.nilpotent:
         return None  # it is among the points with two zero eigenvalues
     known = replace(plain, coefficients=_normal_form(reduced))
+    if reduced.order is None:
+        return replace(known, defects=(_FLAT,))
     if not (reduced.sign(2) or reduced.sign(3)):
         reason = "a fold curve meets a curve on which branches of equilibria cross"
         return replace(known, defects=(reason,))

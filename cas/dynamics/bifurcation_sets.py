@@ -13,16 +13,16 @@ from math import comb, prod
 import mpmath
 import sympy as sp
 
-from cas.algebra.calculus import size
+from cas.algebra.calculus import differentiate, size
 from cas.algebra.numeric import evaluate
 from cas.algebra.polynomials import Polynomial, coefficients, irreducible_factors, pseudo_remainder
 from cas.algebra.rational import Ring, coefficient_list, factor, solve_linear
 from cas.dynamics.branch import Branch, substituted
-from cas.dynamics.sotomayor import sotomayor
+from cas.dynamics.sotomayor import Sotomayor, sotomayor
 from cas.dynamics.system import System
 from cas.errors import Undecided
 
-_LARGEST_BOUND, _LONGEST_RESULTANT = 3_000_000, 20_000
+_LARGEST_BOUND, _LONGEST_RESULTANT, _LONGEST_FAMILY = 3_000_000, 20_000, 600
 
 
 def where_zero(branch: Branch, *expressions: sp.Expr) -> Iterator[Branch]:
@@ -72,7 +72,9 @@ def _cost(
     if len(terms) > 2:
         return 1, len(terms) > min(degrees), symbol in branch.system.parameters, len(terms)
     late = (symbol not in branch.system.parameters) != (equation.free_symbols == {symbol})
-    elsewhere = len(degrees) + sum(value.has(symbol) for value in branch.point)
+    elsewhere = len(degrees) + sum(
+        value.has(symbol) for value in (*branch.point, *dict(branch.solved).values())
+    )
     return 0, late, len(branch.open_factors(terms[1])), elsewhere, size(terms[1])
 
 
@@ -106,24 +108,29 @@ def steady_state_kind(part: Branch) -> tuple[str | None, sp.Tuple | None, sp.Exp
     """
     system, values = critical(part)
     movers = [*values, *(s for _, e in part.equations for s in sorted(e.free_symbols, key=str))]
-    mu = next((symbol for symbol in movers if symbol in system.parameters), None)
-    if part.trace == 0 or mu is None:
+    if part.trace == 0:
         return None, None, None
     a, b, c, d = part.jacobian
     v, w = (
         next(u for u in pair if u != (0, 0)) for pair in (((d, -c), (-b, a)), ((d, -b), (-c, a)))
     )
     v = sp.Tuple(*(factor(entry / (v[0] or v[1])) for entry in v))
-    w = [factor(entry / (v[0] * w[0] + v[1] * w[1])) for entry in w]
-    point = sotomayor(system, part.point, mu, values, (v, w))
+    w = sp.Tuple(*(factor(entry / (v[0] * w[0] + v[1] * w[1])) for entry in w))
+    for mu in dict.fromkeys(symbol for symbol in movers if symbol in system.parameters):
+        if found := _generic_kind(part, sotomayor(system, part.point, mu, values, (v, w))):
+            return found[0], v, found[1]
+    return None, None, None
+
+
+def _generic_kind(part: Branch, point: Sotomayor) -> tuple[str, sp.Expr] | None:
     pushed = not part.vanishes(point.transversality)
     if not part.vanishes(point.quadratic):
-        crossing = pushed or not part.vanishes(point.mixed**2 - point.quadratic * point.curvature)
-        kind = "fold" if pushed else "transcritical" if crossing else None
-        return kind, v, factor(point.quadratic / 2)
+        if pushed or not part.vanishes(point.mixed**2 - point.quadratic * point.curvature):
+            return "fold" if pushed else "transcritical", factor(point.quadratic / 2)
+        return None
     if pushed or part.vanishes(point.mixed) or part.vanishes(point.cubic):
-        return None, None, None
-    return "pitchfork", v, factor(point.cubic / 6)
+        return None
+    return "pitchfork", factor(point.cubic / 6)
 
 
 def eliminated(branch: Branch, test: sp.Expr, part: Branch) -> sp.Expr | None:
@@ -131,12 +138,16 @@ def eliminated(branch: Branch, test: sp.Expr, part: Branch) -> sp.Expr | None:
 
     None if it is too long to be of use.
     """
+    slope = differentiate(branch.polynomial, branch.unknown)
+    if sum(size(equation) for _, equation in branch.equations) > _LONGEST_FAMILY:
+        return None
+    if part.vanishes(slope):
+        test = slope
     for symbol, equation in branch.equations[:-1]:
         test = test.xreplace({symbol: solve_linear(equation, symbol)})
     ring = Ring.of(branch.polynomial, test)
-    own, other, index = *map(ring.polynomial, (branch.polynomial, test)), ring.index(branch.unknown)
-    if part.vanishes(ring.expression(own.derivative(index))):
-        other = own.derivative(index)
+    own, other = (ring.polynomial(expression) for expression in (branch.polynomial, test))
+    index = ring.index(branch.unknown)
     if _resultant_size([own, other], index) > _LARGEST_BOUND:
         return None
     if len(resultant := own.resultant(other, index)) > _LONGEST_RESULTANT:

@@ -9,11 +9,11 @@ import mpmath
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from cas.algebra.calculus import differentiate, numerical_derivative
+from cas.algebra.calculus import differentiate, numerical_derivative, size
 from cas.algebra.crosscheck import Values, crosscheck
 from cas.algebra.domain import Decision, Domain
+from cas.algebra.elimination import reduces_to_zero
 from cas.algebra.numeric import evaluate
-from cas.algebra.polynomials import pseudo_remainder
 from cas.algebra.rational import (
     Ring,
     coefficient_list,
@@ -24,6 +24,8 @@ from cas.algebra.rational import (
 )
 from cas.dynamics.equilibria import Family, equilibrium_families, fresh_symbol
 from cas.dynamics.system import Pair, System
+
+_SHORT, _LONGEST_DECIDED = 40, 6000
 
 
 def compared(value: sp.Expr, relation: str) -> Boolean:
@@ -64,16 +66,22 @@ class Branch:
             return cls(system, (x, y), divisors=divisors + below)
         equation = star, family.polynomial.xreplace({family.unknown: star})
         plain = cls(system, (x, y), star, (equation,), divisors=divisors + below)
-        curves = [plain.nullcline(side) for side in system.field]
-        if any(is_zero(curve.xreplace(plain.at)) for curve in curves):
+        short = size(x) + size(y) < _SHORT or plain._is_a_nullcline()
+        if short and family.unknown in system.variables:
             return plain
         u, v = (fresh_symbol(f"{variable.name}__star", system) for variable in system.variables)
         named = [(s, numerator_denominator(s - e)[0]) for s, e in ((u, x), (v, y)) if s != star]
         return cls(system, (u, v), star, (*named, equation), divisors=divisors)
 
+    def _is_a_nullcline(self) -> bool:
+        curves = (curve for side in self.system.field for curve, _ in factors(side))
+        linear = (c for c in curves if 2 in (len(coefficient_list(c, v)) for v in self.at))
+        return any(is_zero(curve.xreplace(self.at)) for curve in linear)
+
     def nullcline(self, side: sp.Expr) -> sp.Expr:
-        """The factor of a right-hand side that vanishes on the branch."""
-        return next((curve for curve, _ in factors(side) if self.vanishes(curve)), side)
+        """The factor of a right-hand side that vanishes on the branch, as one of them must."""
+        *others, last = [c for c, _ in factors(side) if c.has(*self.system.variables)] or [side]
+        return next(filter(self.vanishes, others), last)
 
     @property
     def defining(self) -> list[sp.Expr]:
@@ -138,6 +146,8 @@ class Branch:
     def exists(self, condition: Boolean = sp.true) -> Decision:
         """Whether there are such equilibria in the domain, with the condition as well."""
         every = sp.And(*self.region.where(self.tied, condition).conditions)
+        if size(every) > _LONGEST_DECIDED:
+            return Decision(None)
         return self.tied.exists(every, thorough=False)
 
     def place(self, expression: sp.Expr) -> sp.Expr:
@@ -150,10 +160,19 @@ class Branch:
         if placed.has(sp.zoo, sp.nan):
             raise ZeroDivisionError("a denominator vanishes on the branch")
         ring = Ring.of(placed, *(equation for _, equation in self.equations))
-        rest = ring.polynomial(placed)
-        for symbol, equation in self.equations:
-            rest = pseudo_remainder(rest, ring.polynomial(equation), ring.index(symbol))[0]
-        return bool(rest.is_zero())
+        chain = [(ring.index(symbol), ring.polynomial(e)) for symbol, e in self.equations]
+        polynomial = ring.polynomial(placed)
+        # With numbers for the parameters it is quick to see that something does not vanish.
+        free = (k for k in range(len(ring.generators)) if k not in dict(chain))
+        numbers = {k: 101 + 17 * k * k for k in free}
+        sample = [(k, equation.subs(numbers)) for k, equation in chain]
+        if all(
+            a.degrees()[k] == b.degrees()[k] for (k, a), (_, b) in zip(chain, sample, strict=True)
+        ):
+            return reduces_to_zero(polynomial.subs(numbers), sample) and reduces_to_zero(
+                polynomial, chain
+            )
+        return reduces_to_zero(polynomial, chain)
 
     def open_factors(self, expression: sp.Expr) -> list[sp.Expr]:
         """The factors of the numerator that may vanish."""
@@ -188,8 +207,8 @@ class Branch:
     def _slope(self, side: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         constant = {v: e for v, e in self.at.items() if v != variable and e.is_number}
         side = substituted(side, constant)
-        if side == 0:
-            return side
+        if not side.has(*self.system.variables):
+            return sp.S.Zero
         curve = self.nullcline(side)
         parts = factor(side / curve), differentiate(curve, variable)
         return sp.S.Zero if any(map(self.vanishes, parts)) else self.place(sp.Mul(*parts))
@@ -250,8 +269,8 @@ def branches(system: System) -> list[Branch]:
     )
 
 
-def _doubts(found: list[Branch]) -> tuple[int, int]:
-    """How many equations there are, and how many signs do not follow from those of the roots."""
+def _doubts(found: list[Branch]) -> tuple[int, bool]:
+    """How many equations there are, and whether a coordinate's sign is not evident."""
     implicit = [branch for branch in found if branch.unknown is not None]
     signs = [b.signs.evident_sign(value) for b in implicit for value in b.point if value != 0]
-    return sum(len(branch.equations) for branch in implicit), signs.count(None)
+    return sum(len(branch.equations) for branch in implicit), None in signs

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from itertools import count, product
 
 import mpmath
@@ -12,6 +13,7 @@ from sympy.logic.boolalg import Boolean
 
 from cas.algebra.crosscheck import Values, crosscheck
 from cas.algebra.domain import Domain
+from cas.algebra.elimination import Continuum
 from cas.algebra.number_fields import AlgebraicPoint
 from cas.algebra.numeric import evaluate
 from cas.algebra.polynomials import Polynomial, coefficients, irreducible_factors, pseudo_remainder
@@ -22,6 +24,8 @@ from cas.dynamics.exact_field import ExactField
 from cas.dynamics.singular_points import reduction
 from cas.dynamics.system import Pair, System
 from cas.errors import InputError
+
+_HIGHEST_INVERTED, _LONGEST_INVERTED = 6, 400
 
 
 @dataclass(frozen=True)
@@ -94,10 +98,17 @@ def equilibrium_families(system: System) -> list[Family]:
     families = []
     for family in (branch.family(ring) for branch in found):
         there = system.domain.subs(dict(zip(system.variables, family.point, strict=True)))
-        if there.exists(family.equation, thorough=False).truth is not False:
+        if there.exists(_simple_root(family), thorough=False).truth is not False:
             _check(system, family)
             families.append(family)
     return families
+
+
+def _simple_root(family: Family) -> Boolean:
+    """Real roots that are always multiple, as of x² + (a - 1)², are not there generically."""
+    if family.polynomial is None:
+        return sp.true
+    return family.equation & sp.Ne(family.polynomial.diff(family.unknown), 0)
 
 
 def fresh_symbol(name: str, system: System) -> sp.Symbol:
@@ -107,16 +118,8 @@ def fresh_symbol(name: str, system: System) -> sp.Symbol:
     return next(symbol for symbol in candidates if symbol not in taken)
 
 
-@dataclass(frozen=True)
-class _Branch:
+class _Branch(Continuum):
     """An irreducible polynomial in one variable, and then a linear equation for each other one."""
-
-    chain: tuple[tuple[int, Polynomial], ...]
-
-    def kills(self, polynomial: Polynomial) -> bool:
-        for variable, equation in reversed(self.chain):
-            polynomial = pseudo_remainder(polynomial, equation, variable)[0]
-        return bool(polynomial.is_zero())
 
     def equals(self, other: _Branch) -> bool:
         sheared = len(self.chain) == 3, len(other.chain) == 3
@@ -142,7 +145,10 @@ def _intersections(one: Polynomial, other: Polynomial) -> Iterator[_Branch]:
     x, y, z = one.context().gens()[:3]
     for polynomial, divisor in _projection(one, other, 0, 1):
         if divisor.degrees()[1] == 1:
-            yield _Branch(((0, polynomial), (1, divisor)))
+            given = divisor in (one, other)
+            yield _Branch(
+                ((0, polynomial), (1, divisor if given else _shortest(divisor, polynomial)))
+            )
             continue
         for shift in count():
             new, line = (2, x + shift * y - z) if shift else (1, None)
@@ -156,6 +162,20 @@ def _intersections(one: Polynomial, other: Polynomial) -> Iterator[_Branch]:
         for root, part in parts:
             last = () if line is None else ((0, line),)
             yield _Branch(((new, root), (int(shift > 0), part), *last))
+
+
+def _shortest(relation: Polynomial, polynomial: Polynomial) -> Polynomial:
+    """The relation a(x) y + b(x) = 0, or that in which Euclid's algorithm has made a constant."""
+    if polynomial.degrees()[0] > _HIGHEST_INVERTED or len(relation) > _LONGEST_INVERTED:
+        return relation
+    x, y = relation.context().gens()[:2]
+    high, low = polynomial * y, pseudo_remainder(relation, polynomial, 0)[0]
+    while len(below := coefficients(low.derivative(1), 0)) > 1:
+        while len(above := coefficients(high.derivative(1), 0)) >= len(below):
+            high = high * below[-1] - low * above[-1] * x ** (len(above) - len(below))
+        rest = pseudo_remainder(high, polynomial, 0)[0]
+        high, low = low, rest / reduce(lambda a, b: a.gcd(b), coefficients(rest, 1))
+    return min(relation, low, key=len)
 
 
 def _projection(
@@ -202,7 +222,7 @@ def _check(system: System, family: Family) -> None:
         here = values | dict(zip(system.variables, point, strict=True))
         return [evaluate(side, here) for side in system.field]
 
-    domain = Domain(family.equation)
+    domain = Domain(_simple_root(family))
     if domain.exists(thorough=False).truth:
         uses = [*family.point, *system.parameters]
         crosscheck("residuals in the original field", [0, 0], residuals, domain, uses)

@@ -56,7 +56,9 @@ def rest_state(field: ExactField, point: AlgebraicPoint) -> RestState:
     if reduced.nilpotent:
         values["b"], shape = rounded(reduced.damping(), DIGITS), reduced.nilpotent_shape()
         stability = {"stable node": "stable", "focus or centre": None}.get(shape, "unstable")
-        return replace(state, stability=stability, detail=f"a nilpotent {shape}, of {detail}")
+        return replace(
+            state, stability=stability, detail=detail if order == 2 else f"a {shape}, of {detail}"
+        )
     if kind.endswith("saddle-node"):
         way = "attracts" if values["trace"] < 0 else "repels"
         return replace(state, type="saddle-node", detail=f"{detail}; its nodal sector {way}")

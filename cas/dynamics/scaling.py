@@ -89,7 +89,7 @@ def _symmetries(system: System) -> list[list[int]]:
     for variable, side in zip(system.variables, system.field, strict=True):
         rate = ring.quotient(side * symbols[2] / variable)
         if not rate.numerator.is_zero():
-            base, *others = [*rate.denominator.monoms(), *rate.numerator.monoms()]
+            base, *others = rate.denominator.monoms() + rate.numerator.monoms()
             rows += [[int(powers[k] - base[k]) for k in range(size)] for powers in others]
     basis, nullity = fmpz_mat(rows or [[0] * size]).nullspace()
     return [[int(basis[k, j]) for k in range(size)] for j in range(nullity)]
