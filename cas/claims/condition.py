@@ -80,7 +80,8 @@ class ConditionClaim(Claim):
         )
         if decision.witness is not None:
             return self._refuted(base, printed, truth, decision.witness, domain)
-        if self.logic == "if" and domain.exists(printed).truth is not True:
+        never = printed == shown == sp.false  # the correction of a statement that never holds
+        if self.logic == "if" and not never and domain.exists(printed).truth is not True:
             raise Undecided("no point was found that satisfies the printed hypothesis")
         for point in islice(domain.points(*sides), _SAMPLES):
             if self._fails(*(_numerically(side, point) for side in (printed, truth))):

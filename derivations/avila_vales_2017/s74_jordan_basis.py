@@ -86,15 +86,15 @@ def at_the_point(step: Step) -> None:
 @paper.step("jordan", "The Jordan basis at the double zero")
 def jordan(step: Step) -> None:
     where = "Section 4.2.5"
-    at_the_point(step)
     step.say(
-        r"""In derived results, $x$, $y$, $h$ and $\delta$ stand for $x_1$, $y_1$, $h^{BT}$ and
-        $\delta^{BT}$. The paper's own $h$ and $\delta$ are then $h + \lambda_1$ and
-        $\delta + \lambda_2$."""
+        r"""In derived results, $x$ and $y$ stand for $x_1$ and $y_1$. At first $h$ and $\delta$ are
+        arbitrary, and only $h^{BT}$ and $\delta^{BT}$ make $E_1$ a double zero."""
     )
-    perturbed = system.subs({h: h + lambda_1, delta: delta + lambda_2})
-    step.define("h", h + lambda_1)
-    step.define(r"\delta", delta + lambda_2)
+    critical = dict(zip((h, delta), symbols(r"h^{BT} \delta^{BT}"), strict=True))
+    step.domain = double_zeros().subs(critical).where(h > 0, delta > 0)
+    step.define("x_1", x)
+    step.define("y_1", y)
+    point = {critical.get(name, name): value for name, value in rationals(FIRST).items()}
     slope = r"1 - 2x_1 - \frac{x_1 y_1 (bx_1 + 2)}{(a(x_1)^2 + bx_1 + 1)^2}"
     step.formula(
         where,
@@ -102,20 +102,22 @@ def jordan(step: Step) -> None:
         rf"""\begin{{pmatrix}} {slope} - \frac{{hc}}{{(c + x_1)^2}}
         & -\frac{{(x_1)^2}}{{a(x_1)^2 + bx_1 + 1}} \\
         \frac{{\delta^2}}{{\eta}} & -\delta \end{{pmatrix}}""",
-        perturbed.jacobian().applyfunc(
-            lambda entry: min(entry, step.domain.reduce(entry), key=size)
-        ),
-        on=delta + lambda_2 > 0,
-        witness_at=rationals(FIRST | {lambda_1: "0", lambda_2: "1/10"}),
+        system.jacobian().applyfunc(lambda entry: min(entry, step.domain.reduce(entry), key=size)),
+        witness_at=point | rationals({h: "1/8", delta: "3/20"}),
         id="jacobian",
         cause=r"The second row needs an equilibrium, which $E_1$ is not once $\delta$ moves.",
         note=r"The paper uses the matrix only at $\lambda = 0$, where it is right.",
     )
-    moved = change_variables(perturbed, (u, v), (u + x, v + y)).field
+    shifted = change_variables(system, (u, v), (u + x, v + y))
+    moved = shifted.field
     prey = r"(u + x_1) (1 - u - x_1) - \frac{(u + x_1)^2 (v + y_1)}{a(u + x_1)^2 + b(u + x_1) + 1}"
     crowding = r"\frac{\eta(v + y_1)}{m + u + x_1}"
     step.formula(where, "u'", prey + r" - \frac{h(u + x_1)}{c + u + x_1}", moved[0])
     step.formula(where, "v'", rf"(v + y_1) \left( \delta - {crowding} \right)", moved[1])
+
+    step.say(r"From here $h$ and $\delta$ stand for $h^{BT}$ and $\delta^{BT}$ in derived results.")
+    at_the_point(step)
+    moved = shifted.subs({h: h + lambda_1, delta: delta + lambda_2}).field
     printed = prey + r" - \frac{(h_{BT} + \lambda_1)(u + x_1)}{c + u + x_1}"
     step.formula("(44)", "g_1", printed, moved[0])
     printed = rf"(v + y_1) \left( \delta_{{BT}} + \lambda_2 - {crowding} \right)"

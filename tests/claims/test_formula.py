@@ -156,3 +156,8 @@ def test_an_inequalitys_witness_can_be_steered(step):
 def test_a_cause_is_given_only_for_an_error(step):
     claims = (step.formula("(1)", "f", text, a, cause="A step is lost.") for text in ("-a", "a"))
     assert [claim.judge().diagnosis for claim in claims] == ["A step is lost.", None]
+
+
+def test_the_correction_of_what_never_holds_is_accepted(step):
+    claim = step.condition("(1)", "a < 0", "a < 1", a < 0, "if")
+    assert claim.reprinted(claim.judge().correction).judge().verdict == "confirmed"
