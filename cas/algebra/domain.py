@@ -15,7 +15,7 @@ from cas.algebra.formulas import NONZERO, Atom, holds_at, join
 from cas.algebra.numbers import Point, holds_at_point
 from cas.algebra.rational import Ring
 from cas.algebra.region import Region
-from cas.algebra.search import LONG_SEARCH, Decision, Space, glance, search
+from cas.algebra.search import LONG_SEARCH, Decision, Space, by_substitution, glance, search
 from cas.errors import InputError, Undecided
 
 
@@ -183,6 +183,8 @@ def _space(conditions: tuple[Boolean, ...], generators: tuple[sp.Expr, ...]) -> 
 def _exists(domain: Domain, condition: Boolean, thorough: bool) -> Decision:
     question = map(normalised, domain.conditions) if condition is sp.true else (condition,)
     space = domain._space(*question)
+    if (witness := by_substitution(space, condition)) is not None:
+        return Decision(True, witness)
     return search(space, encode(condition, space.region.ring), thorough)
 
 

@@ -6,6 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
+import sympy as sp
+from flint import fmpq
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
 from cas.algebra.facts import propagated
 from cas.algebra.formulas import ZERO, Atom, Formula, Junction, conjuncts, holds_at, join
 from cas.algebra.numbers import Point
@@ -16,6 +21,7 @@ from cas.algebra.solver import is_large, solve
 
 QUICK_SEARCH, LONG_SEARCH = 500, 6000
 _GLANCE, _WALKING = 12, 1600
+_MANY_SYMBOLS = 12
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,31 @@ def glance(space: Space, formula: Formula) -> Point | None:
         if (whole := sampler.completed(point)) is not None and holds_at(formula, whole):
             return sampler.named(whole)
     return None
+
+
+def by_substitution(space: Space, condition: Boolean) -> Point | None:
+    """The same, for a condition in so many symbols that even multiplying it out is slow."""
+    generators, sampler = space.region.ring.generators, space.simple
+    if len(generators) < _MANY_SYMBOLS or not all(generator.is_Symbol for generator in generators):
+        return None
+    for point in islice(sampler.points(QUICK_SEARCH), _GLANCE):
+        whole = sampler.completed(point)
+        if whole is not None and all(isinstance(value, fmpq) for value in whole.values()):
+            named = sampler.named(whole)
+            if _exactly(condition, named):
+                return named
+    return None
+
+
+def _exactly(condition: Boolean, point: Point) -> bool:
+    """Whether it holds at a rational point, with no denominator zero."""
+    for power in condition.atoms(sp.Pow):
+        if power.exp.is_negative and power.xreplace(point).has(sp.zoo, sp.nan):
+            return False
+    sides = {
+        r: r.func(*(side.xreplace(point) for side in r.args)) for r in condition.atoms(Relational)
+    }
+    return condition.xreplace(sides) is sp.true
 
 
 def search(space: Space, formula: Formula, thorough: bool) -> Decision:

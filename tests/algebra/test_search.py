@@ -44,3 +44,13 @@ def test_a_quick_search_gives_the_solver_only_the_short_conditions(monkeypatch):
     impossible = (a**2 + b**2 < 1) & (a * b > 1) & (ONE > 0)
     assert DOMAIN.exists(impossible, thorough=False).truth is False
     assert 0 < max(texts) < 20
+
+
+def test_a_question_in_a_dozen_symbols_is_answered_without_multiplying_out():
+    many = sp.symbols("z:12")
+    total = sum(many)
+    witness = Domain.positive(*many).exists((total + 1) ** 40 > total**40).witness
+    assert set(witness) == set(many) and min(witness.values()) > 0
+    pole = 1 / (many[0] - many[1])
+    on_pole = Domain.positive(*many).where(sp.Eq(many[0], many[1]))
+    assert on_pole.exists(sp.Ne(pole + total, 0)).truth is False
