@@ -80,6 +80,7 @@ def fixed(**values: Any) -> Domain:
 def by_trace_and_determinant(step: Step, at: str) -> Classification:
     """Any equilibrium with a positive determinant, through a matrix with the same eigenvalues."""
     step.say("Write $T$ for the trace and $J > 0$ for the determinant; no more is needed here.")
+    step.declare(T, J)
     step.define(rf"\operatorname{{tr}} {at}", T)
     step.define(rf"\det {at}", J)
     step.domain = Domain.positive(J)

@@ -127,6 +127,7 @@ def regions(step: Step) -> None:
         derived=sp.Eq(residue, 0),
         on=y > 0,
         id="continues",
+        cause=r"$\dot y$ has a pole on the line, so no orbit with $y > 0$ continues past it.",
         note=r"""With $w = 1/y$ the predator equation is $\dot w = -(s - qE) w + s/(n(x - P))$.
         Since $x - P$ grows at most in proportion to $t$, the last term has no finite integral from
         $t = 0$. So no continuous solution leaves a point $(P, y)$ with $y > 0$, and an orbit that

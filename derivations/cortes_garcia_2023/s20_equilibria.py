@@ -109,7 +109,12 @@ def cubic(step: Step) -> None:
     def has(count: int, low: sp.Expr, high: sp.Expr) -> sp.Basic:
         return root_counts(first.cubic, x, step.domain, low, high).get(count, sp.false)
 
-    step.condition(where, "$Q$ has two positive roots", derived=has(2, 0, sp.oo), id="two-roots")
+    step.condition(
+        where,
+        "if $s - qE > 0$, $Q$ has two positive roots",
+        derived=has(2, 0, sp.oo),
+        id="two-roots",
+    )
     step.condition(where, "one of them is below $P$", derived=has(1, 0, P), id="lower-root")
     top, bottom = (coefficient_list(part, x) for part in numerator_denominator(first.prey))
     growth = factor(top[-1] / bottom[-1]) * x ** (len(top) - len(bottom))
@@ -122,7 +127,7 @@ def cubic(step: Step) -> None:
     residue = factor(factor((x - P) * first.prey).subs(x, P))
     label = r"$f_2 \to \pm\infty$ as $x \to P^\pm$: its residue"
     step.inequality(where, label, "> 0", residue, id="pole")
-    label = "there is exactly one interior equilibrium"
+    label = "if $s - qE > 0$, there is exactly one interior equilibrium"
     step.condition(where, label, derived=has(1, P, sp.oo) & has(1, P, K), id="lemma-3")
 
 

@@ -70,27 +70,26 @@ def dulac(step: Step) -> None:
         alpha > 0,
         logic="if",
         id="alpha-positive",
-        note=r"""$\alpha > 0$ is $b(b + K) < (b + K)(d - P)$: the hypothesis has $b + P$ for $b +
-        K$.""",
+        cause=r"It needs $b(b + K) < (b + K)(d - P)$, and the hypothesis has $b + P$ for $b + K$.",
     )
     label = r"the divergence, if $\alpha > 0$"
     step.inequality(where, label, "< 0", divergence, on=alpha > 0, id="negative")
     step.say(
-        """A proof that fails leaves the theorem open. But a globally stable equilibrium is not a
-        source, and its determinant is positive, so its trace cannot be."""
+        """A proof that fails leaves the theorem open. But if $P_3$ is globally stable, the trace of
+        its Jacobian matrix is not positive."""
     )
     P3 = first.classified(x_star)
     step.domain = P3.system.domain
     step.inequality(
         where,
-        r"the theorem itself: if $P_3$ is stable, $\operatorname{tr} DX(P_3)$",
+        r"the theorem itself, which requires that $\operatorname{tr} DX(P_3) \le 0$",
         r"\le 0",
         P3.trace,
         on=step.notation.read(HYPOTHESIS),
         witness_on=fixed(K=10, P=0.01, a=1, b=1, d=0.2, q=1, r=1, s=0.1, E=0.05, x_star=0.5),
         id="theorem-2",
-        note="""The witness meets the hypotheses, yet $P_3$ is a source inside a cycle. The
-        divergence is positive there, being $h$ times the trace.""",
+        cause="The hypotheses allow $P_3$ to be a source, so the theorem is false.",
+        note="The divergence is positive at the witness too, being $h$ times the trace.",
     )
     step.domain = first.system.domain
     enough = factor(alpha / (b + K)) >= 0

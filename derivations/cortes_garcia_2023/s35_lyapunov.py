@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from cas import Step, derivative, symbols
+from cas import Domain, Step, derivative, symbols
 from cas.algebra.rational import coefficient_list, factor
 from cas.claims.formula import FormulaClaim
 from cas.dynamics.global_stability import LyapunovFunction
@@ -59,20 +59,22 @@ def lyapunov(step: Step) -> None:
         first.prey,
         rescalable=False,
         id="g",
-        note=r"""Lines 4 to 8 and the formula for $g(\bar x)$ need this divided by $\rho(x)$, which
-        makes it the nullcline $f_2$. They are judged with that $g$.""",
+        cause=r"It should be divided by $\rho(x)$.",
+        note=r"""That makes it the nullcline $f_2$, as lines 4 to 8 and the formula for $g(\bar x)$
+        need. They are judged with that $g$.""",
     )
     step.define("g(x)", first.prey)
     step.define("g(x_*)", first.prey.subs(x, x_star))
     step.define(r"\dot{x}", first.field[0])
     step.define(r"\dot{y}", first.field[1])
 
-    def whole(*numbers: int) -> None:
+    def whole(on: Domain, *numbers: int) -> None:
         for k in numbers:
             label = rf"$\dot V$, line {k}"
-            step.formula(WHERE, label, LINES[k], V.rate, on=V.system.domain, id=f"line-{k}")
+            step.formula(WHERE, label, LINES[k], V.rate, rescalable=False, on=on, id=f"line-{k}")
 
-    whole(1, 2, 3)
+    whole(Domain(), 1, 2)
+    whole(Domain(on_line), 3)
     step.say(
         r"""Lines 4 to 6 share their first two terms, which should make up $V_x \dot x$. The last
         term of each should be $V_y \dot y$."""
@@ -89,7 +91,7 @@ def lyapunov(step: Step) -> None:
         label = rf"$\dot V$, line {k}: the last term"
         claim = step.formula(WHERE, label, printed, derived, on=on_line, uses=above, id=f"line-{k}")
         above = [claim]
-    whole(7, 8)
+    whole(V.system.domain, 7, 8)
 
 
 @paper.step("monotone", "Theorem 3: the sign of that derivative")
@@ -111,8 +113,9 @@ def monotone(step: Step) -> None:
         slope,
         rescalable=False,
         id="slope",
-        note=r"""The first three terms should have $\bar x^4$, $\bar x^3$ and $\bar x^2$, the lone
-        $P$ should be $P^2$, and the last term lacks a factor $P$. The sign is not affected.""",
+        cause=r"""The first three terms should have $\bar x^4$, $\bar x^3$ and $\bar x^2$, the lone
+        $P$ should be $P^2$, and the last term lacks a factor $P$.""",
+        note="The sign, which is all that the proof uses, is not affected.",
     )
     braces = factor(-slope * a * shifted**2 * K * (shifted + b + P) ** 2 / r)
     label = r"The true coefficients in the braces, from $\bar x^4$ down"

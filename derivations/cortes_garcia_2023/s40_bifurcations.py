@@ -75,7 +75,8 @@ def hopf(step: Step) -> None:
         on=on_axis,
         witness_on=fixed(K=10, P=0.1, a=1, b=3, d=0.1, q=1, r=1, s=0.1),
         id="transversal",
-        note="It takes both signs, and vanishes where two Hopf points merge.",
+        cause="""The proof holds $x_*$ fixed, though it moves with $a$; then the sign can be
+        either.""",
     )
     step.say(
         """Another path repairs the proof. Multiplying $s$ and $E$ by one factor leaves $P_3$ in

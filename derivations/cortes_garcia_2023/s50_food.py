@@ -18,12 +18,12 @@ PRINTED = {
     r"\tilde{C}": "-K[ab(2nP - P) + aP(c - nP)](s - qE) - rsK(d - P)",
     r"\tilde{D}": "abP(c - nP)(s - qE)",
 }
-NOTES = {
-    "2": r"""The double root of $\bar Q$ may be negative, or virtual. It is an equilibrium just if
-    $\tilde B + \tilde A x_1^* < -2\tilde A P$.""",
-    "3a": r"""The two further roots are positive, but may both be below $P$. They are equilibria
-    just if $\tilde B + \tilde A x_1^* < -2\tilde A P$.""",
+CAUSES = {
+    "2": r"The double root of $\bar Q$ may be negative, or below $P$, and is then no equilibrium.",
+    "3a": r"The two further roots are positive, but may both be below $P$.",
 }
+MENDED = r"""The case holds if also $\tilde B + \tilde A x_1^* < -2\tilde A P$. In the witness,
+$x$ is a root that gives no equilibrium."""
 
 
 def name_coefficients(step: Step) -> None:
@@ -73,7 +73,7 @@ def food(step: Step) -> None:
         step.show(rf"\tilde Q({end})", factor(second.cubic.subs(x, end)))
     scarce = step.domain.where(n * P - c > 0)
     counts = root_counts(second.cubic, x, scarce, P, K)
-    label = "if $nP - c > 0$ there is exactly one interior equilibrium"
+    label = "if $s - qE > 0$ and $nP - c > 0$, there is exactly one interior equilibrium"
     step.condition("Lemma 6", label, derived=counts.get(1, sp.false), on=scarce, id="lemma-6")
 
     step.assume(plenty)
@@ -93,8 +93,8 @@ def counting(step: Step) -> None:
         Zc.is_real("above", second.point(x)),
         on=sp.Eq(second.cubic, 0),
         id="virtual-roots",
-        note=r"""A root between 0 and $P$ is a virtual equilibrium: it is one of $\tilde X$, but
-        lies where $Y$ holds.""",
+        cause=r"""A root below $P$ is a virtual equilibrium: it is one of $\tilde X$, where $Y$
+        holds.""",
     )
     step.assume(second.root(x1))
     quadratic = deflated(x1)
@@ -104,11 +104,17 @@ def counting(step: Step) -> None:
     printed = r"\tilde{A}x^2 + (\tilde{B} + \tilde{A}x_1^*)x - \frac{\tilde{D}}{x_1^*}"
     step.formula("(3.7)", r"\bar Q(x)", printed, quadratic, id="quotient-again")
     step.inequality("Section 3.1", r"\tilde D", "< 0", second.coefficients[3], id="D-negative")
+    step.inequality(
+        "Section 3.1", r"\bar Q(P)", "> 0", factor(second.cubic.subs(x, P) / (P - x1)), id="at-P"
+    )
+    step.say(
+        r"""Lemma 7 is judged for any cubic with these signs of $\tilde A$, $\tilde D$ and
+        $\bar Q(P)$, but its witnesses are parameters of the model."""
+    )
     lemma_7(step, misplaced)
 
 
 def lemma_7(step: Step, misplaced: Claim) -> None:
-    """Proofs hold for any cubic with the signs shown above; witnesses come from the model."""
     where = "Lemma 7"
     A, B, C, D = general = symbols(" ".join(PRINTED))
     ties = [sp.Eq(general[k], second.coefficients[k]) for k in (0, 1, 3)]
@@ -157,7 +163,8 @@ def lemma_7(step: Step, misplaced: Claim) -> None:
             uses=[misplaced],
             witness_on=model.where(*places.get(name, ())),
             id=f"case-{name}",
-            note=NOTES.get(name, ""),
+            cause=CAUSES.get(name, ""),
+            note=MENDED if name in CAUSES else "",
         )
 
 

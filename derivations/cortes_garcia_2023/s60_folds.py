@@ -57,7 +57,8 @@ def hopf(step: Step) -> None:
         logic="if",
         witness_on=realised(point).where(values),
         id="condition",
-        note="The trace should be zero, as in Theorem 4. Where it is negative the point is a sink.",
+        cause="""The trace should be zero, as in Theorem 4; where it is negative the point is a
+        sink.""",
     )
 
 
@@ -84,8 +85,8 @@ def collision(step: Step) -> None:
         rescalable=False,
         on=lower,
         id="names",
-        note=r"""The statement has $\tilde P_+$ and $\tilde P_-$ in the wrong order. The proof pairs
-        them rightly.""",
+        cause=r"The statement has $\tilde P_+$ and $\tilde P_-$ in the wrong order.",
+        note="The proof pairs them rightly.",
     )
 
 
@@ -168,8 +169,8 @@ def theorem_9(step: Step, point: Sotomayor) -> None:
         quadratic,
         witness_on=ROUND,
         id="second",
-        note="""It is not $W^T$ times the printed vector either: the first entry of $W$ is left out,
-        and $b$ stands for $d$.""",
+        cause="""The first entry of $W$ is left out and $b$ stands for $d$, on top of the error in
+        the vector.""",
     )
     step.inequality(where, label, r"\neq 0", quadratic, id="second-nonzero")
     step.condition(

@@ -123,6 +123,14 @@ def test_the_coefficients_of_both_cubics(claims):
         assert sp.expand(read(claims[f"food.{name}"]["derived"]) - value) == 0
 
 
+def test_the_garbled_nullclines_are_mended_as_the_report_says(claims):
+    line = n * x * (s - q * E) / s - n * P * (s - q * E) / s
+    curve = r * x * (P - d - x) * (x - K) / (a * K * (x - P) * (x + b))
+    for name, mended, side in (("f1", line, FIELD[1].subs(c, 0)), ("f2", curve, PREY)):
+        assert sp.cancel(side.subs(y, mended)) == 0
+        assert sp.cancel(read(claims[f"cubic.{name}"]["derived"]) - mended) == 0
+
+
 def test_lemma_2_has_the_cases_of_the_prey_only_equilibrium_swapped(claims):
     eigenvalues = JACOBIAN.subs({c: 0, x: K, y: 0}).diagonal()
     assert sp.simplify(eigenvalues - sp.Matrix([[-r / (K + b), s - q * E]])).is_zero_matrix
