@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     metavar="DIR",
     help=r"Follow \input into this folder as well as the manuscript's own.",
 )
-@report_options(timeout=20)
+@report_options(timeout=10)
 def command(manuscript: Path, root: Path | None, options: Options) -> int:
     """Judge the formulas of a LaTeX manuscript against the system that it states.
 

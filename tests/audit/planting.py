@@ -108,5 +108,7 @@ if __name__ == "__main__":
         result = outcome(mutant)
         tally[result] += 1
         if result != "found":
-            print(f"{result}: {mutant.name}:{mutant.line} {mutant.kind} {mutant.formula}", flush=True)
+            print(
+                f"{result}: {mutant.name}:{mutant.line} {mutant.kind} {mutant.formula}", flush=True
+            )
     print(dict(tally))

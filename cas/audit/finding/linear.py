@@ -60,7 +60,7 @@ class LinearFinder:
         for index, text in zip(run, chain.sides, strict=True):
             if chain.is_explicit(text, first=index == run[0] and len(run) > 1):
                 sibling = self._sibling(scope) if kinds == ("eigenvalues",) else None
-                method = Linear(kinds, target, chain.variable, monic, not quantity, sibling)
+                method = Linear(kinds, target, chain.variable, monic, sibling)
                 last = context.check(scope, text, kinds[0], label, method, index, last)
                 yield last
         if last is not None and kinds == ("eigenvalues",):

@@ -67,7 +67,7 @@ class PointFinder:
         return self.context.check(scope, point.text, "equilibrium", label, method)
 
     def by_coordinates(self, scope: Scope) -> Iterator[Check]:
-        """An equilibrium that is given as x^* = ..., y^* = ..., in either order, in one sentence."""
+        """An equilibrium given as x^* = ..., y^* = ..., in either order, in one sentence."""
         statement, document, context = scope.statement, scope.document, self.context
         name = _defined_name(statement)
         variables = scope.usable[0].variables if name and scope.usable else ()

@@ -36,6 +36,10 @@ class Outcome(Result):
     rests_on: tuple[Reliance, ...] = ()
     blamed: Reliance | None = None
 
+    @property
+    def is_settled(self) -> bool:
+        return self.verdict not in (Verdict.UNDECIDED, Verdict.UNREADABLE)
+
     @staticmethod
     def of(result: Result, **changes: Any) -> Outcome:
         known = {field.name: getattr(result, field.name) for field in fields(result)}
@@ -76,11 +80,24 @@ class Check(Claim):
     def unchecked(self, reason: str) -> Outcome:
         return self.result(Verdict.UNDECIDED, reason=reason, asserted=False)
 
+    def unreadable(self, error: NotationError) -> Outcome:
+        return replace(self.unchecked(f"it cannot be read: {error.cause}"), remedy=error.remedy)
+
+    def with_step(self, outcome: Outcome, step: Outcome) -> Outcome:
+        """The outcome of a side that is not confirmed, given that of the step which leads to it."""
+        assert self.previous is not None
+        earlier = self.previous.outcome
+        if earlier.verdict is not Verdict.REFUTED:
+            return step if step.is_settled and not outcome.is_settled else outcome
+        if step.verdict is Verdict.CONFIRMED and outcome.is_settled:
+            return replace(outcome, follows_from=earlier.follows_from or (earlier.id,))
+        return outcome
+
     def _judge(self) -> Result:
         try:
             return self.method(self)
         except NotationError as error:
-            return replace(self.unchecked(f"it cannot be read: {error.cause}"), remedy=error.remedy)
+            return self.unreadable(error)
         except InputError as error:
             return self.result(Verdict.UNDECIDED, reason=error.cause)
         except ZeroDivisionError:

@@ -11,6 +11,7 @@ from cas.algebra.domain import Domain
 from cas.algebra.rational import coefficient_list, factor, factors, is_zero, resultant, solve_linear
 from cas.audit.judging.checks import Check, Outcome
 from cas.audit.judging.sites import Site, Target, equilibrium_equations, sites
+from cas.audit.judging.spectrum import invariants
 from cas.audit.judging.trials import Trial
 from cas.audit.judging.verdicts import doubt_about, settle
 from cas.audit.reading.directives import Directive
@@ -90,35 +91,44 @@ def judge_hopf(check: Check, left: str, directive: Directive, target: Target) ->
     parameter = name if name in owners else next(iter(owners), "")
     text = check.text if parameter else f"{left} - ({check.text})"
 
-    def trials() -> Iterator[Trial]:
-        for site in _sites(check, target, text):
-            a, b, c, d = site.jacobian
-            symbol = sp.Symbol(parameter) if parameter else sp.S.Zero
-            there = (*site.equations, symbol - site.printed)
-            note = f"{site.note} The trace vanishes there."
-            common = {"implied": (), "sure": True, "note": site.note}
-            at_threshold = site.trial(sp.S.Zero, a + d, equations=there, tree=None, **common)
-            at_threshold = replace(at_threshold, doubt=site.trial(site.printed, a + d).doubt)
-            if at_threshold.agrees and at_threshold.domain is not None:
-                saddle = at_threshold.domain.exists(a * d - b * c > 0).truth is False
-                excuse = "the trace vanishes there, but the determinant is never positive" * saddle
-                yield replace(at_threshold, note=note, shown=site.printed, excuse=excuse)
-            try:
-                domain = site.scope.domain([a + d], site.equations) or Domain()
-                choices = [a + d] if not any(e.has(symbol) for e in site.equations) else []
-                solved = solve_linear(choices[0] if choices else domain.reduce(a + d), symbol)
-                yield site.trial(site.printed, solved, **common)
-            except Undecided:
-                yield replace(at_threshold, note=f"{site.note} This compares the trace with zero.")
+    symbol = sp.Symbol(parameter) if parameter else None
+    trials = (trial for site in _sites(check, target, text) for trial in _hopf_trials(site, symbol))
+    return settle(check, trials)[0]
 
-    return settle(check, trials())[0]
+
+def _hopf_trials(site: Site, parameter: sp.Symbol | None) -> Iterator[Trial]:
+    """The printed side is the parameter's value; with no parameter, it is said to vanish."""
+    trace, determinant = invariants(site.jacobian)
+    stated = replace(site.trial(site.printed, trace), implied=(), sure=True)
+    equation = site.printed if parameter is None else parameter - site.printed
+    there = replace(
+        stated,
+        printed=sp.S.Zero,
+        shown=site.printed,
+        tree=None,
+        equations=(*site.equations, equation),
+        note=f"{site.note} This compares the trace there with zero.",
+    )
+    if there.agrees and there.domain and there.domain.exists(determinant > 0).truth is False:
+        yield replace(there, excuse="the trace vanishes, but the determinant is never positive")
+    value = None if there.agrees or parameter is None else _threshold(site, trace, parameter)
+    yield there if value is None else replace(stated, derived=value)
+
+
+def _threshold(site: Site, trace: sp.Expr, parameter: sp.Symbol) -> sp.Expr | None:
+    """The value at which the trace vanishes, if it is linear in the parameter."""
+    domain = site.scope.domain([trace], site.equations) or Domain()
+    try:
+        tied = any(equation.has(parameter) for equation in site.equations)
+        return solve_linear(domain.reduce(trace) if tied else trace, parameter)
+    except (Undecided, ValueError):
+        return None
 
 
 def judge_stability(check: Check, word: str, logic: Logic, target: Target) -> Outcome:
     """By the linearisation, so the cases in which the point is not hyperbolic are left out."""
     site = _sites(check, target, check.text)[0]
-    a, b, c, d = site.jacobian
-    trace, determinant = factor(a + d), factor(a * d - b * c)
+    trace, determinant = map(factor, invariants(site.jacobian))
     truth = {
         "stable": sp.And(trace < 0, determinant > 0),
         "unstable": sp.Or(trace > 0, determinant < 0),
@@ -148,30 +158,33 @@ def judge_stability(check: Check, word: str, logic: Logic, target: Target) -> Ou
 def judge_lyapunov(check: Check, order: int, target: Target) -> Outcome:
     """Conventions differ by positive factors, so only a wrong sign refutes."""
 
-    def trials() -> Iterator[Trial]:
-        site = _sites(check, target, check.text)[0]
-        a, b, c, d = site.jacobian
-        equations = (*site.equations, *(() if is_zero(a + d) else (factor(a + d),)))
-        system = site.found.system.subs(site.scope.values)
-        domain = site.scope.domain([a * d - b * c, *site.point], equations) or Domain()
-        system = system.where(domain)
-        point = [sp.Symbol(f"{p}_0") if p in system.variables else p for p in site.point]
-        renamed = dict(zip(site.point, point, strict=True))
-        system = replace(
-            system, domain=system.domain.subs({k: v for k, v in renamed.items() if k != v})
-        )
-        back = {v: k for k, v in renamed.items() if k != v}
-        for method, name in ((lyapunov_quantities, "V"), (lyapunov_coefficients, "l")):
-            *lower, last = (value.xreplace(back) for value in method(system, point, order))
-            vanishing = (*equations, *(value for value in lower if value != 0))
-            note = f"{site.note} This compares it with ${name}_{order}$ where the trace is zero."
-            settings = {"equations": vanishing, "note": note, "implied": (), "sure": True}
-            yield site.trial(
-                site.printed, last, final=name == "V", positive=(a * d - b * c,), **settings
-            )
-
-    outcome = settle(check, trials(), rescalable=True)[0]
+    site = _sites(check, target, check.text)[0]
+    outcome = settle(check, _lyapunov_trials(site, order), rescalable=True)[0]
     if outcome.verdict is Verdict.REFUTED and not outcome.sign_discrepancy:
         reason = "no point with the wrong sign was found, but the ratio is not proved positive"
         return check.result(Verdict.UNDECIDED, reason=reason, derived=outcome.derived)
     return outcome
+
+
+def _lyapunov_trials(site: Site, order: int) -> Iterator[Trial]:
+    """Against V_k and Kuznetsov's l_k, where the trace and the lower ones vanish."""
+    trace, determinant = invariants(site.jacobian)
+    equations = (*site.equations, *(() if is_zero(trace) else (factor(trace),)))
+    domain = site.scope.domain([determinant, *site.point], equations) or Domain()
+    # The point's coordinates must not be the variables themselves.
+    apart = {v: sp.Symbol(f"{v}_at") for v in site.found.coordinates}
+    back = {copy: variable for variable, copy in apart.items()}
+    system = site.found.system.subs(site.scope.values).where(domain.subs(apart))
+    point = [coordinate.xreplace(apart) for coordinate in site.point]
+    for method, name in ((lyapunov_quantities, "V"), (lyapunov_coefficients, "l")):
+        *lower, last = (value.xreplace(back) for value in method(system, point, order))
+        yield site.trial(
+            site.printed,
+            last,
+            final=name == "V",
+            sure=True,
+            implied=(),
+            positive=(determinant,),
+            equations=(*equations, *(value for value in lower if value != 0)),
+            note=f"{site.note} This compares it with ${name}_{order}$, where the trace is zero.",
+        )

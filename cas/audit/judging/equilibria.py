@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import sympy as sp
 
 from cas.algebra.rational import factor
 from cas.audit.judging.checks import Check, Outcome
-from cas.audit.judging.numerical import has_decimals
 from cas.audit.judging.sites import (
     LARGEST_POINT,
     Site,
@@ -41,11 +41,8 @@ def judge_equilibrium(check: Check, asserted: bool) -> Outcome:
     if not asserted:
         return check.unchecked("it is not an equilibrium, and is not plainly called one")
     special = wording.DETERMINANT_ZERO.search(scope.sentence) and not scope.orders.word
-    if (
-        special
-        and outcome.verdict is Verdict.REFUTED
-        and not (trial and trial.slips and trial.slips[0].cost == 1)
-    ):
+    plain_slip = trial is not None and trial.slips and trial.slips[0].cost == 1
+    if outcome.verdict is Verdict.REFUTED and special and not plain_slip:
         reason = "it is no equilibrium in general, but the text speaks of a special case"
         return check.result(Verdict.UNDECIDED, reason=reason)
     return outcome
@@ -70,30 +67,22 @@ def _trials(check: Check, asserted: bool) -> Iterator[Trial]:
 
 def _unknowns(site: Site) -> list[sp.Symbol]:
     """The coordinates, such as x^*, that are left as symbols."""
-    symbols = site.reading.values[0].free_symbols
-    names = site.found.variables
-    others = {name for found in site.scope.systems if found.trees for name in found.symbols}
-    return sorted(
-        (
-            s
-            for s in symbols
-            if s.name in names or s in site.point or site.is_coordinate(s.name)
-            if s.name in names or s.name not in others
-        ),
-        key=str,
-    )
+    taken = {name for found in site.scope.systems if found.trees for name in found.symbols}
+    return [
+        symbol
+        for symbol in sorted(site.reading.values[0].free_symbols, key=str)
+        if symbol in site.found.coordinates
+        or (symbol.name not in taken and (symbol in site.point or site.is_coordinate(symbol.name)))
+    ]
 
 
-def _as_point(site: Site, derived: sp.ImmutableMatrix, **more: object) -> Trial:
-    printed = sp.ImmutableMatrix(site.point)
-    plain = replace(site, point=site.found.coordinates[:2])  # type: ignore[arg-type]
+def _as_point(site: Site, derived: sp.ImmutableMatrix, **changes: Any) -> Trial:
+    """A trial of the point itself, in which its unknown coordinates count as defined."""
+    x, y = site.found.coordinates
     unknowns = [symbol.name for symbol in _unknowns(site)]
-    known = plain.trial(printed.xreplace({sp.Symbol(name): 1 for name in unknowns}), derived)
-    sure = known.sure
-    rivals = site.scope.rivals(site.found, {s.name for s in printed.free_symbols}, 10**12)
+    trial = replace(site, point=(x, y)).trial(sp.ImmutableMatrix(site.point), derived, unknowns)
     note = f"For the system at {site.found.statements[0].place}."
-    settings = {"printed": printed, "sure": sure and not rivals and not site.is_stale, "note": note}
-    return replace(known, **(settings | {"implied": (), "site": None} | more))  # type: ignore[arg-type]
+    return replace(replace(trial, note=note, free=(), implied=(), site=None), **changes)
 
 
 def _at_rest(site: Site) -> Iterator[Trial]:
@@ -122,13 +111,13 @@ def _against_true_ones(site: Site) -> Iterator[Trial]:
     trials = [_as_point(site, sp.ImmutableMatrix(p)) for p in explicit_equilibria(scope, found)]
     note = f"This compares the field of the system at {found.statements[0].place} there with zero."
     residual = _as_point(site, factor(field), printed=_ZERO, tree=None, note=note)
-    if not site.reading.values[0].free_symbols and (has_decimals(residual) or not scope.values):
-        yield from (replace(t, final=False) for t in _numerical(site, has_decimals(residual)))
+    if not site.reading.values[0].free_symbols and (residual.has_decimals or not scope.values):
+        yield from (replace(t, final=False) for t in _numerical(site, residual.has_decimals))
     # A true equilibrium is the better answer, if one has a coordinate in common.
     close = [trial for trial in trials if trial.wrong and (len(trial.wrong) == 1 or trial.slips)]
     residual = replace(residual, shown=sp.ImmutableMatrix(site.point))
     yield from (replace(trial, broader=residual) for trial in close)
-    if not has_decimals(residual) or site.reading.values[0].free_symbols:
+    if not residual.has_decimals or site.reading.values[0].free_symbols:
         yield replace(residual, final=not close)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
@@ -35,10 +34,6 @@ class _Fit(NamedTuple):
     certain: bool
 
 
-def has_decimals(trial: Trial) -> bool:
-    return any(re.search(r"\.[0-9]", side.text) for side in trial.reading.resolver.sides)
-
-
 def judge_numbers(check: Check, tried: list[Trial]) -> tuple[Outcome, Trial] | None:
     """None unless the printed side is numbers and the derived one can be made so."""
     fits = [
@@ -48,9 +43,9 @@ def judge_numbers(check: Check, tried: list[Trial]) -> tuple[Outcome, Trial] | N
         for fit in _fits(trial)
     ]
     fits = [fit for fit in fits if not (fit.trial.follows or fit.trial.excuse)]
-    fits = [fit for fit in fits if has_decimals(fit.trial) or (fit.certain and fit.trial.system)]
+    fits = [fit for fit in fits if fit.trial.has_decimals or (fit.certain and fit.trial.system)]
     right = [fit for fit in fits if max(fit.misses) < 1]
-    if not right and not any(has_decimals(fit.trial) or fit.at or fit.trial.inputs for fit in fits):
+    if not right and not any(fit.trial.has_decimals or fit.at or fit.trial.inputs for fit in fits):
         return None
     fit = right[0] if right else min(fits, key=lambda fit: fit.relative)
     gaps = [(miss >= 1, miss * unit) for miss, unit in zip(fit.misses, fit.units, strict=True)]
@@ -116,8 +111,8 @@ def _fits(trial: Trial) -> Iterator[_Fit]:
     }
     valuations, certain = trial.scope.valuations(parameters)
     units = [_unit(printed) for printed, _ in trial.pairs]
-    finest = min(units) if has_decimals(trial) and min(units) < 1 else sp.Rational(1, 10**12)
-    units = [unit if unit < 1 and has_decimals(trial) else finest for unit in units]
+    finest = min(units) if trial.has_decimals and min(units) < 1 else sp.Rational(1, 10**12)
+    units = [unit if unit < 1 and trial.has_decimals else finest for unit in units]
     for values in valuations:
         for at in _solutions(trial, values, symbols - parameters):
             try:

@@ -48,6 +48,10 @@ class Target:
     system: Found | None = None
     verdicts: dict[Point, Check] = field(default_factory=dict, compare=False)
 
+    def check_of(self, point: Point | None) -> Check | None:
+        """That of the likeliest point only: each other one would cost a judgement more."""
+        return self.verdicts.get(point) if point is not None and point in self.points[:1] else None
+
 
 @dataclass(frozen=True, eq=False)
 class Site:
@@ -81,7 +85,7 @@ class Site:
     def jacobian(self) -> sp.ImmutableMatrix:
         return self.placed(self.scope.valued(self.found.jacobian[0]))
 
-    def trial(self, printed: Any, derived: Any, free: Sequence[str] = (), **more: Any) -> Trial:
+    def trial(self, printed: Any, derived: Any, free: Sequence[str] = (), /, **more: Any) -> Trial:
         scope, found = self.scope, self.found
         own = {s.name for value in (*self.point, *self.equations) for s in value.free_symbols}
         names = {symbol.name for symbol in printed.free_symbols} - own - set(free)
@@ -100,9 +104,8 @@ class Site:
             doubt = "it holds a function that the system does not"
         parameters = {symbol.name for symbol in derived.free_symbols} - own - set(free)
         covered = parameters <= names
-        if not (doubt or found.symbols - set(found.variables) or scope.is_beside(found)):
-            doubt = "it is not clear which system is meant"
-        elif not (doubt or names or self.certain or scope.is_beside(found)):
+        numerical = found.symbols <= set(found.variables) or not (names or self.certain)
+        if numerical and not doubt and not scope.is_beside(found):
             doubt = "it is not clear which system is meant"
         directed = scope.orders.word not in ("", "at") and len(scope.usable) == 1
         settings = {
@@ -238,7 +241,7 @@ def sites(scope: Scope, target: Target, text: str, free: Sequence[str] = ()) -> 
             yield from finder.at(point, target.certain)
         finders.append(finder)
     for finder in finders:
-        if not target.certain or any(map(finder.is_refuted, target.points)):
+        if not target.certain or any(map(finder.is_suspect, target.points)):
             yield from (replace(site, guessed=True) for site in finder.elsewhere())
 
 
@@ -262,11 +265,10 @@ class _Finder:
     fixed: frozenset[str]
     target: Target
 
-    def is_refuted(self, point: Point | None) -> bool:
-        check = (
-            self.target.verdicts.get(point) if point in self.target.points[:1] and point else None
-        )
-        return check is not None and check.outcome.verdict is Verdict.REFUTED
+    def is_suspect(self, point: Point | None) -> bool:
+        """Whether the point may be misprinted, and the formula be right at the true one."""
+        check = self.target.check_of(point)
+        return check is not None and check.outcome.verdict is not Verdict.CONFIRMED
 
     @cached_property
     def is_general(self) -> bool:
@@ -289,7 +291,7 @@ class _Finder:
             yield from self.general(certain)
             return
         names = names_in(point.text)
-        wrong, likely = self.is_refuted(point), point in self.target.points[:2]
+        wrong, likely = self.is_suspect(point), point in self.target.points[:2]
         for fixed in dict.fromkeys((self.fixed, self.fixed | names)):
             try:
                 self.scope.read(

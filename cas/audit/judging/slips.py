@@ -126,15 +126,17 @@ class _Search:
             return
         elif node.op != "pow":
             yield _pair(a * (h / n if node.op == "div" and index else n / h) for a, h, n in both)
-        elif index == 0 and (power := self.value(node.args[1])[0]):
-            if power % 2 == 1 or all(n / h > 0 for _, h, n in both):
-                one, other = (
-                    a * mpmath.sign(n / h) * abs(n / h) ** (1 / power) for a, h, n in both
-                )
-                yield one, other
-                if power % 2 == 0 and self.branches < _MOST_BRANCHES:
-                    self.branches += 1
-                    yield from ((-one, -other), (one, -other), (-one, other))
+        elif index == 0:
+            yield from self.roots(both, self.value(node.args[1])[0])
+
+    def roots(self, both: list[tuple[Any, Any, Any]], power: Any) -> Iterator[Pair]:
+        if not power or (power % 2 != 1 and any(n / h < 0 for _, h, n in both)):
+            return
+        one, other = (a * mpmath.sign(n / h) * abs(n / h) ** (1 / power) for a, h, n in both)
+        yield one, other
+        if power % 2 == 0 and self.branches < _MOST_BRANCHES:
+            self.branches += 1
+            yield from ((-one, -other), (one, -other), (-one, other))
 
     def edit(self, has: Pair, needed: Pair, is_sum: bool) -> int:
         """1 for a sign or a coefficient, 2 for a symbol or an exponent, 3 for a term, else 0."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,7 @@ from cas.audit.judging.sites import equilibrium_equations
 from cas.audit.judging.trials import Trial
 from cas.audit.judging.verdicts import CONSTRAINT, settle
 from cas.audit.reading import wording
+from cas.audit.reading.document import MARK
 from cas.audit.reading.scope import Hypothesis, Reading, Scope, decorated_like, is_decorated
 from cas.audit.reading.sides import application, lone_name, names_in, read_side, tokens_of
 from cas.claims.results import Verdict
@@ -38,19 +40,17 @@ class Step:
         if outcome.verdict is Verdict.CONFIRMED or previous is None:
             return outcome
         step = judge_step(check, previous.text)
-        if previous.outcome.verdict is not Verdict.REFUTED:
-            # The first side may be out of reach while this step is plainly right or wrong.
-            return step if step.verdict in (Verdict.CONFIRMED, Verdict.REFUTED) else outcome
-        if step.verdict is Verdict.CONFIRMED and outcome.verdict is Verdict.REFUTED:
-            return replace(outcome, follows_from=previous.outcome.follows_from or (previous.id,))
-        return outcome
+        # If the last side differs from the first for a reason out of reach, this step may be right.
+        if step.verdict is Verdict.CONFIRMED and not previous.outcome.is_settled:
+            return step
+        return check.with_step(outcome, step)
 
 
 def judge_step(check: Check, reference: str, lone: bool = False, twin: str = "") -> Outcome:
     try:
         outcome, trial = settle(check, _trials(check, reference, lone, twin))
     except NotationError as error:
-        return replace(check.unchecked(f"it cannot be read: {error.cause}"), remedy=error.remedy)
+        return check.unreadable(error)
     if outcome.verdict is Verdict.UNDECIDED and trial is not None and not trial.sure:
         constant = any(side.is_Rational or side.is_Symbol for side in trial.sides)
         if lone or (constant and trial.printed.free_symbols | trial.derived.free_symbols):
@@ -141,7 +141,8 @@ def _doubt(scope: Scope, reading: Reading) -> str:
 def _lone_doubt(check: Check, reference: str) -> str:
     """Only a rearrangement of some length, with no word of a condition, is taken as a claim."""
     scope, tokens = check.scope, tokens_of(reference)
-    if wording.CONDITION.search(scope.sentence) or lone_name(tokens_of(check.text)):
+    words = scope.before + re.split(f"[,;{MARK}]", scope.document.after(scope.statement))[0]
+    if wording.CONDITION.search(words) or lone_name(tokens_of(check.text)):
         return CONSTRAINT
     if name := lone_name(tokens):
         earlier = scope.definitions.of(name, scope.statement)[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -103,6 +104,14 @@ class Trial:
         return domain and domain.where(*(value > 0 for value in self.positive))
 
     @cached_property
+    def has_decimals(self) -> bool:
+        return any(re.search(r"\.[0-9]", side.text) for side in self.reading.resolver.sides)
+
+    @cached_property
+    def size(self) -> int:
+        return sum(map(size, (*self.sides, *self.equations)))
+
+    @cached_property
     def variety(self) -> Domain:
         return Domain(*(sp.Eq(equation, 0, evaluate=False) for equation in self.equations))
 
@@ -165,26 +174,26 @@ class Trial:
     def slips(self) -> list[Slip]:
         """The single edits that repair the first wrong entry, if every wrong entry has one."""
         found = [self._slips(index) for index in self.wrong or ()]
+        if len(found) == len(self.pairs) == 2:
+            # Two coordinates with nothing right in them must have one slip in common.
+            shared = {slip.definition for slip in found[1]} - {None}
+            return [slip for slip in found[0] if slip.definition in shared]
         return found[0] if found and all(found) else []
 
     def as_written(self, inlined: Definition | None) -> tuple[str, Notation]:
         """The printed side with its defined names left in, and the notation that expands them."""
         symbols = {symbol for side in self.sides for symbol in side.free_symbols}
         notation, values = Notation(sorted(symbols, key=str)), dict[str, sp.Expr]()
-        known = {**self.scope.values, **self.stand_ins}
+        known, taken = {**self.scope.values, **self.stand_ins}, set(map(str, symbols))
 
         def named(node: Node) -> Node:
-            if node.op == "defined" and node.value is not inlined and is_name(node.value.name):
-                if not node.value.parameters and node.value.name not in map(str, symbols):
-                    value = substitute(value_of(unwrapped(node)), known.get)
-                    if values.setdefault(node.value.name, value) == value:
-                        return Node("name", value=node.value.name)
-            node = node.args[0] if node.op == "defined" else node
-            return (
-                named(node)
-                if node.op == "defined"
-                else node._replace(args=tuple(map(named, node.args)))
-            )
+            if node.op != "defined":
+                return node._replace(args=tuple(map(named, node.args)))
+            name = node.value.name
+            if node.value is inlined or node.value.parameters or name in taken or not is_name(name):
+                return named(node.args[0])
+            values[name] = substitute(value_of(unwrapped(node)), known.get)
+            return Node("name", value=name)
 
         if self.tree is None or self.agrees:
             return to_latex(self.printed), notation

@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import combinations, islice
+from itertools import islice
 
 import mpmath
 import sympy as sp
 
-from cas.algebra.calculus import size
 from cas.algebra.domain import Domain
 from cas.algebra.numeric import evaluate
 from cas.algebra.rational import factor
+from cas.audit.judging.cases import cases_that_agree, hypotheses, is_too_large, narrowed
 from cas.audit.judging.checks import Check, Outcome, Reliance
-from cas.audit.judging.numerical import has_decimals, judge_numbers
+from cas.audit.judging.numerical import judge_numbers
 from cas.audit.judging.trials import Trial
 from cas.audit.reading import wording
 from cas.audit.reading.definitions import Definition
-from cas.audit.reading.scope import Hypothesis
 from cas.audit.reading.sides import Side
-from cas.claims.formula import FormulaClaim, entries
+from cas.claims.formula import FormulaClaim
 from cas.claims.results import Verdict
 from cas.errors import Undecided
 
 CONSTRAINT = "it is not an identity, so it is taken to define or constrain something"
 
 _MOST_TRIALS = 120
-_LARGE = 1500
+_NOT_ZERO = {
+    "equilibrium": "The field does not vanish there.",
+    "eigenvalues": "It is not a root of the characteristic polynomial.",
+    "hopf": "The trace does not vanish there.",
+}
 
 
 def settle(
@@ -45,15 +48,13 @@ def settle(
         return _doubtful(check, trial, doubt) if doubt else _traced(outcome, trial), trial
     ranked = _ranked(tried)
     if not ranked:
-        return check.unchecked(
-            "its sides are not real, differ in shape, or hold too many roots"
-        ), None
-    best = ranked[0] if ranked[0].doubt else _narrowed(ranked[0])
+        reason = "its sides are not real, differ in shape, or hold too many roots"
+        return check.unchecked(reason), None
+    best = ranked[0] if ranked[0].doubt else narrowed(ranked[0])
     doubt = _misreading(check, best) or _open_question(check, best)
-    for trial in (
-        ranked[: 1 if doubt else 2] if not doubt.endswith((CONSTRAINT, "not defined")) else ()
-    ):
-        if rescued := _rescued(check, trial.broader or trial, thorough=not doubt):
+    hopeless = doubt.endswith((CONSTRAINT, "not defined"))
+    for trial in ranked[: 0 if hopeless else 1 if doubt else 2]:
+        if rescued := _rescued(check, trial, thorough=not doubt):
             return rescued, trial
     doubt = doubt or doubt_about(check, best)
     if doubt:
@@ -70,19 +71,6 @@ def _ranked(tried: list[Trial]) -> list[Trial]:
     leading.sort(key=lambda trial: trial.slips[0].cost if trial.slips else 9 - trial.sure)
     ordered = leading + [trial for trial in finals if trial not in leading]
     return [trial for trial in ordered[:4] if trial.domain is not None]
-
-
-def _narrowed(trial: Trial) -> Trial:
-    """The trial in the special case under discussion, if it comes closer there."""
-    costly = not trial.is_rational or sum(map(size, trial.sides)) > _LARGE / 5
-    if costly or (len(trial.wrong or ()) == 1 and trial.slips):
-        return trial
-    stated = [h for h in (*_hypotheses(trial), *trial.implied) if h.near]
-    for special in (trial.given([hypothesis]) for hypothesis in stated[:4]):
-        if special.wrong and special.domain is not None and not _both_vanish(trial, special):
-            if len(special.wrong) < len(trial.wrong or ()) or (special.slips and not trial.slips):
-                return special
-    return trial
 
 
 def _agreed(check: Check, trial: Trial, tried: list[Trial], rescalable: bool) -> Outcome:
@@ -113,7 +101,7 @@ def _compared(check: Check, trial: Trial, rescalable: bool) -> Outcome:
     if trial.shown is not None and trial.agrees:
         result = replace(result, derived=trial.shown)
     elif trial.shown is not None:
-        result = replace(result, diagnosis="The field does not vanish there.", correction=None)
+        result = replace(result, diagnosis=_NOT_ZERO.get(check.subject), correction=None)
         result = replace(result, compared=None)
     checks = trial.system.jacobian[1] if trial.system and trial.site else ()
     return _traced(check.adopt(result, checks=(*result.checks, *checks)), trial)
@@ -143,7 +131,7 @@ def _traced(outcome: Outcome, trial: Trial) -> Outcome:
         if d in trial.reading.resolver.used
     ]
     note = (trial.note + (f" With {', '.join(chosen)}." if chosen else "")).strip() or None
-    return replace(outcome, note=note, rests_on=used, blamed=blamed and reliance(blamed))
+    return replace(outcome, note=note, rests_on=used, blamed=reliance(blamed) if blamed else None)
 
 
 def _blamed(trial: Trial) -> Definition | None:
@@ -165,71 +153,15 @@ def _blamed(trial: Trial) -> Definition | None:
 
 
 def _rescued(check: Check, trial: Trial, thorough: bool) -> Outcome | None:
-    """The formula may be right in a special case that the text is discussing."""
-    for hypotheses in _special_cases(trial):
-        if not thorough and not all(hypothesis.near for hypothesis in hypotheses):
-            continue
-        if (
-            not thorough
-            and len(hypotheses) + len(trial.equations) > 2
-            and hypotheses != trial.implied
-        ):
-            continue
-        special = trial.given(hypotheses)
-        if not special.agrees or _both_vanish(trial, special):
-            continue
-        stated = all(hypothesis.near for hypothesis in hypotheses)
-        if stated:
+    """Confirmed in a case that is stated nearby; undecided if it needs one from further off."""
+    for case, special in cases_that_agree(trial.broader or trial, thorough):
+        if all(hypothesis.near for hypothesis in case):
             return _compared(check, special, rescalable=False)
-        untouched = all(h.equation.free_symbols <= trial.printed.free_symbols for h in hypotheses)
+        untouched = all(h.equation.free_symbols <= trial.printed.free_symbols for h in case)
         if not (trial.slips and (trial.slips[0].cost == 1 or untouched)):
-            words = " and ".join(hypothesis.words for hypothesis in hypotheses)
+            words = " and ".join(hypothesis.words for hypothesis in case)
             return _doubtful(check, trial, f"it is right only given {words}")
     return None
-
-
-def _hypotheses(trial: Trial) -> list[Hypothesis]:
-    symbols = {
-        s for index in trial.wrong or () for side in trial.pairs[index] for s in side.free_symbols
-    }
-    symbols |= {symbol for equation in trial.equations for symbol in equation.free_symbols}
-    stated = trial.scope.hypotheses(symbols, trial.reading.resolver.fixed)
-    placed = [h._replace(equation=h.equation.xreplace(trial.stand_ins)) for h in stated]
-    # Whoever had set a to 1 would no longer be writing a.
-    kept = trial.printed.free_symbols & trial.derived.free_symbols
-    return [
-        h._replace(near=False) if _assigns(h) in kept else h
-        for h in placed
-        if h.equation.free_symbols and (h.near or _assigns(h) not in kept)
-    ]
-
-
-def _assigns(hypothesis: Hypothesis) -> sp.Symbol | None:
-    rest = hypothesis.equation.as_coeff_Add()[1]
-    return rest if rest.is_Symbol else None
-
-
-def _special_cases(trial: Trial) -> Iterator[tuple[Hypothesis, ...]]:
-    hypotheses = sorted([*_hypotheses(trial), *trial.implied], key=lambda h: not h.near)
-    yield from ((hypothesis,) for hypothesis in hypotheses)
-    yield from [trial.implied] * (len(trial.implied) > 1)
-    if not trial.is_rational or sum(map(size, trial.sides)) > _LARGE:
-        return
-    yield from combinations(hypotheses[:6], 2)
-    values = {_assigns(h): h for h in reversed(hypotheses) if _assigns(h)}
-    for together in (list(values.values()), [h for h in hypotheses if h.near][:4]):
-        if len(together) > 2:
-            yield tuple(together)
-        if len(together) > 1 and trial.implied:
-            yield (*together, *trial.implied)
-
-
-def _both_vanish(trial: Trial, special: Trial) -> bool:
-    """Nobody writes out an expression in a case where it is zero."""
-    assert special.domain is not None
-    printed = [trial.pairs[index][0] for index in trial.wrong or ()]
-    printed = printed if trial.shown is None else entries(trial.shown)
-    return any(value != 0 and special.domain.vanishes(value).truth for value in printed)
 
 
 def doubt_about(check: Check, trial: Trial) -> str:
@@ -263,15 +195,17 @@ def _open_question(check: Check, trial: Trial) -> str:
     wrong = [trial.pairs[index] for index in trial.wrong or ()]
     if not trial.is_rational and _agrees_somewhere(trial, wrong):
         return "it holds for some values and not for others, by the sign of a root"
-    if has_decimals(trial) and _agrees_somewhere(trial, wrong, tolerance=0.01):
+    if trial.has_decimals and _agrees_somewhere(trial, wrong, tolerance=0.01):
         return "it agrees only roughly, and its decimals may be rounded"
     known = {symbol for side in (*trial.sides, *trial.equations) for symbol in side.free_symbols}
     known |= set(map(sp.Symbol, trial.system.symbols if trial.system else ()))
     lost = trial.derived.free_symbols - trial.printed.free_symbols
-    for hypothesis in _hypotheses(trial) if lost else ():
+    for hypothesis in hypotheses(trial) if lost else ():
         symbols = hypothesis.equation.free_symbols
         if hypothesis.near and symbols & lost and symbols - known and len(symbols) == 2:
             return f"it may use {hypothesis.words}, which is not spelt out"
+    if is_too_large(trial):
+        return "it differs, but is too large to try in the special cases that the text states"
     sentence = check.scope.sentence
     if wording.SUBSTITUTION.search(sentence) and not (trial.slips or trial.matching >= 2):
         return "the text speaks of a substitution or a special case"

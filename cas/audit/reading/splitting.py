@@ -40,7 +40,7 @@ _OPERATOR = r"[-+*/=<>−]|\\(?:times|cdot|pm|mp|leq?|geq?|neq?|approx|equiv|sim
 _SPACE = r"(?:[\s&~]|\\q?quad\b|\\[ ,;:!]|\{\s*\})*"
 _STARTS_OPEN = re.compile(rf"{_SPACE}(?:{_OPERATOR}|:=)")
 _ENDS_OPEN = re.compile(rf"(?<![_^])(?:{_OPERATOR}|=:)$")
-_BLANK = re.compile(rf"(?:[\s&~]|\\q?quad\b|\\[ ,;:!\\]|\{{\s*\}})*")
+_BLANK = re.compile(r"(?:[\s&~]|\\q?quad\b|\\[ ,;:!\\]|\{\s*\})*")
 _TRAILING = re.compile(r"(?:[\s&~]|\\q?quad\b|\\[ ,;:!\\]|\{\s*\})+$")
 _OPERATOR_WORD = re.compile(
     r"(?i)\W*(?:.|tr|trace|det|sgn|sign|re|im|exp|ln|log|max|min|d.|jac)\W*"

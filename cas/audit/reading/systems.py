@@ -82,7 +82,7 @@ class Found:
 
     @cached_property
     def system(self) -> System:
-        return System(self.coordinates[:2], self.field[:2])  # type: ignore[arg-type]
+        return System(self.coordinates[:2], self.field[:2])
 
     @cached_property
     def jacobian(self) -> tuple[sp.ImmutableMatrix, tuple[Check, ...]]:

@@ -47,7 +47,8 @@ SUBSTITUTION = _words(
 )
 IFF = _words("iff|if and only if|(?:exactly|precisely) when|necessary and sufficient")
 TRACE_ZERO = _words(
-    r"hopf|bautin|bogdanov|takens|cusp|nilpotent|imaginary|weak focus|(?:zero|vanishing) trace|trace (?:\w+ ){0,2}(?:zero|vanishes)"
+    r"hopf|bautin|bogdanov|takens|cusp|nilpotent|imaginary|weak focus"
+    r"|(?:zero|vanishing) trace|trace (?:\w+ ){0,2}(?:zero|vanishes)"
 )
 DETERMINANT_ZERO = _words(
     r"saddle node|fold|transcritical|pitchfork|bogdanov|takens|cusp|nilpotent|degenerate|collid\w+"
