@@ -165,10 +165,14 @@ class Conjugates:
 
 @dataclass(frozen=True, eq=False)
 class AlgebraicPoint:
-    """The one of some conjugate points that belongs to a real root."""
+    """The one of some conjugate points that belongs to a real root.
+
+    `zeros` are quantities known to vanish there, which saves proving it in a large field.
+    """
 
     conjugates: Conjugates
     root: Any
+    zeros: tuple[Quantity, ...] = ()
     _balls: dict[int, list[arb]] = field(default_factory=dict, repr=False)
 
     @property
@@ -184,6 +188,8 @@ class AlgebraicPoint:
 
     def ball(self, quantity: Quantity, bits: int = 1) -> arb:
         """A ball with that many correct bits; exactly 0 if the quantity is zero."""
+        if any(quantity is zero for zero in self.zeros):
+            return arb(0)
         first = self.rough(quantity, _FIRST_BITS << (bits // 100).bit_length())
         if first.is_zero() or (not number_sign(first) and self.conjugates.vanishes(quantity)):
             return arb(0)

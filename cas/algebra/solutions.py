@@ -12,9 +12,10 @@ from sympy.logic.boolalg import Boolean
 from cas.algebra.domain import Domain
 from cas.algebra.elimination import Continuum, decompose
 from cas.algebra.encoding import closure, definition, encode, is_algebraic, normalised
-from cas.algebra.formulas import ZERO, Atom, conjuncts, join, rewritten
+from cas.algebra.formulas import RELATIONS, ZERO, Atom, conjuncts, join, rewritten
 from cas.algebra.number_fields import AlgebraicPoint, coordinate
 from cas.algebra.numbers import exact_sign, holds_at_point
+from cas.algebra.numeric import enclose
 from cas.algebra.polynomials import Polynomial, irreducible_factors, number_sign
 from cas.algebra.rational import Quotient, Ring, generators_of
 from cas.errors import Undecided
@@ -114,15 +115,17 @@ class Space:
         return Solutions(tuple(kept), tuple(loci))
 
     def compare(self, one: AlgebraicPoint, other: AlgebraicPoint) -> int:
-        """The lexicographic order."""
-        for value in map(coordinate, range(len(self.unknowns))):
-            for bits in (60, 400):
-                a, b = one.ball(value, bits), other.ball(value, bits)
+        """The lexicographic order. In a large field, 400 equal bits pass to the next coordinate."""
+        values = [coordinate(index) for index in range(len(self.unknowns))]
+        for exactly in (max(one.degree, other.degree) <= _HIGHEST_EXACT_DEGREE, True):
+            for value in values:
+                a, b = one.ball(value, 400), other.ball(value, 400)
                 if not a.overlaps(b):
                     return 1 if a > b else -1
-            a, b = one.number(value), other.number(value)
-            if a != b:
-                return exact_sign(a - b)
+                if exactly and (a := one.number(value)) != (b := other.number(value)):
+                    return exact_sign(a - b)
+            if exactly:
+                break
         return 0
 
     def numbers(self, point: AlgebraicPoint, digits: int | None = None) -> tuple[sp.Expr, ...]:
@@ -150,6 +153,13 @@ class Space:
 
     def _meets(self, point: AlgebraicPoint, condition: Boolean) -> bool:
         indices = {symbol: self.unknowns.index(symbol) for symbol in condition.free_symbols}
+        if condition.is_Relational:
+            balls = {symbol: point.ball(coordinate(k), 256) for symbol, k in indices.items()}
+            try:
+                if sign := number_sign(enclose(condition.lhs - condition.rhs, balls)):
+                    return sign in RELATIONS[condition.rel_op]
+            except ValueError:  # a root of a negative number
+                return False
         at = {symbol: point.number(coordinate(index)) for symbol, index in indices.items()}
         return bool(holds_at_point(condition, at))
 

@@ -69,14 +69,14 @@ def steady_state_points(field: ExactField) -> Found:
         for crossing in field.crossings()
         for equation in (crossing.tangency, *crossing.others)
     ]
-    return _described(field, parts, _steady_state)
+    return _described(field, parts, _steady_state, field.determinant)
 
 
 def hopf_points(field: ExactField) -> Found:
     """With one parameter: zero trace and a positive determinant."""
     trace, positive = field.trace.numerator, [field.determinant]
     parts = [field.solve(crossing, trace, positive=positive) for crossing in field.crossings()]
-    return _described(field, parts, _hopf)
+    return _described(field, parts, _hopf, field.trace)
 
 
 def cusp_points(field: ExactField) -> Found:
@@ -87,7 +87,7 @@ def cusp_points(field: ExactField) -> Found:
         contacts = [bracket(tangency, curve) for curve in (crossing.first, crossing.second)]
         parts.append(field.solve(crossing, tangency, *contacts, nonzero=[field.trace.numerator]))
         parts += [field.solve(crossing, tangency, other) for other in crossing.others]
-    return _described(field, parts, _cusp)
+    return _described(field, parts, _cusp, field.determinant)
 
 
 def bogdanov_takens_points(field: ExactField) -> Found:
@@ -97,7 +97,7 @@ def bogdanov_takens_points(field: ExactField) -> Found:
         for crossing in field.crossings()
         for equation in (crossing.tangency, *crossing.others)
     ]
-    return _described(field, parts, _bogdanov_takens)
+    return _described(field, parts, _bogdanov_takens, field.determinant, field.trace)
 
 
 def bautin_points(field: ExactField) -> Found:
@@ -113,16 +113,17 @@ def bautin_points(field: ExactField) -> Found:
         field.solve(crossing, trace, quantity, nonzero=nonzero, positive=positive)
         for crossing in field.crossings()
     ]
-    return _described(field, parts, partial(_bautin, quantity=quantity))
+    return _described(field, parts, partial(_bautin, quantity=quantity), field.trace)
 
 
 def _described(
     field: ExactField,
     parts: Iterable[Solutions],
     describe: Callable[[ExactField, AlgebraicPoint, Bifurcation], Bifurcation | None],
+    *zeros: Quotient,
 ) -> Found:
     solutions, system, points = field.space.union(parts), field.system, []
-    for point in solutions.points:
+    for point in (replace(point, zeros=zeros) for point in solutions.points):
         field.check(point)
         x, y, *values = field.space.numbers(point, DIGITS)
         place = dict(zip(system.variables, (x, y), strict=True))
@@ -254,7 +255,7 @@ def _bautin(
 
 
 def _cusp(field: ExactField, point: AlgebraicPoint, plain: Bifurcation) -> Bifurcation | None:
-    reduced = reduction(field, point)
+    reduced = reduction(field, point, least=3)
     if reduced is None or reduced.nilpotent:
         return None  # it is among the points with two zero eigenvalues
     known = replace(plain, coefficients=_normal_form(reduced))
@@ -274,8 +275,8 @@ def _bogdanov_takens(field: ExactField, point: AlgebraicPoint, plain: Bifurcatio
     if reduced is None:
         return replace(plain, defects=("the Jacobian is zero",))
     known = replace(plain, coefficients=_normal_form(reduced))
-    curves = [curve for side in field.nullclines for curve in side if not point.sign(curve)]
-    if any(field.cofactor(curve) is not None for curve in curves):
+    invariant = (c for side in field.nullclines for c in side if field.cofactor(c) is not None)
+    if not all(map(point.sign, invariant)):
         return replace(known, defects=("both eigenvalues are zero, on an invariant curve",))
     a, b = known.coefficients["a"], known.coefficients["b"]
     regular = point.sign(_regularity([*field.sides, field.trace, field.determinant]))

@@ -28,21 +28,23 @@ _BITS = 256
 _HIGHEST_WITH_PARAMETERS = 9
 
 
-def reduction(field: ExactField, point: AlgebraicPoint) -> Reduction | None:
-    """The reduction at an equilibrium with zero determinant; None if the Jacobian is zero."""
+def reduction(field: ExactField, point: AlgebraicPoint, least: int = 2) -> Reduction | None:
+    """The reduction at an equilibrium of at least that multiplicity; None if the Jacobian is 0."""
     places = [(1, 1), (0, 0)] if point.sign(field.trace) else [(0, 1), (1, 0)]
     for side, z in places:
         if point.sign(field.sides[side].numerator.derivative(z)):
-            return Reduction(field, point, side, z)
+            return Reduction(field, point, side, z, least)
     return None
 
 
 class Reduction:
     """The equation `side` is solved for the variable `z`."""
 
-    def __init__(self, field: ExactField, point: AlgebraicPoint, side: int, z: int) -> None:
+    def __init__(
+        self, field: ExactField, point: AlgebraicPoint, side: int, z: int, least: int
+    ) -> None:
         self.field, self.point, self.z, self.w = field, point, z, 1 - z
-        self.nilpotent = side != z
+        self.nilpotent, self._least = side != z, least
         self._solved, self._other = field.sides[side], field.sides[1 - side]
         self._pivot = self._solved.numerator.derivative(z)
 
@@ -67,11 +69,11 @@ class Reduction:
     def sign(self, *variables: int) -> int:
         return self.point.sign(self.derivative(*variables))
 
-    def _order(self, function: Quotient, highest: int) -> int | None:
+    def _order(self, function: Quotient, highest: int, least: int = 1) -> int | None:
         top = function.numerator
         for order in range(1, highest + 1):
             top = self._along(top, self.w)
-            if self.point.sign(top):
+            if order >= least and self.point.sign(top):
                 return order
         return None
 
@@ -79,9 +81,9 @@ class Reduction:
     def order(self) -> int | None:
         """The multiplicity; None on a curve of equilibria, or above 9 if there are parameters."""
         if self.field.system.parameters:
-            return self._order(self._other, _HIGHEST_WITH_PARAMETERS)
+            return self._order(self._other, _HIGHEST_WITH_PARAMETERS, self._least)
         first, second = (int(side.numerator.total_degree()) for side in self.field.sides)
-        return self._order(self._other, first * second)
+        return self._order(self._other, first * second, self._least)
 
     @cached_property
     def _kernel(self) -> list[arb]:
@@ -104,6 +106,8 @@ class Reduction:
         The order is at most the multiplicity. For a nilpotent point it is the coefficient of
         w0^order in w1', where w0' = w1.
         """
+        if self.order is None or order < self.order:
+            return arb(0)
         value = self._leading(order)
         pivot = self.point.ball(Quotient(self._pivot, self._solved.denominator), _BITS)
         trace = self.point.ball(self.field.trace, _BITS)
