@@ -6,7 +6,7 @@ parameters such as 1e-200 neither underflow nor overflow.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -133,15 +133,26 @@ def affine(origin: sp.Rational, scale: sp.Rational, symbol: Any) -> tuple[mpmath
 
 def balanced(node: sp.Expr, known: Mapping[Any, Any]) -> tuple[mpmath.mpf, Any]:
     """The expression as a number of any size times a SymEngine expression of size about 1."""
-    if node in known:
-        return known[node]
+    seen = dict(known)  # substitution repeats subtrees many times over
+
+    def visit(part: sp.Expr) -> tuple[mpmath.mpf, Any]:
+        if part not in seen:
+            seen[part] = _balanced(part, visit)
+        return seen[part]
+
+    return visit(node)
+
+
+def _balanced(
+    node: sp.Expr, visit: Callable[[sp.Expr], tuple[mpmath.mpf, Any]]
+) -> tuple[mpmath.mpf, Any]:
     if node.is_number:
         with mpmath.workdps(30):
             return evaluate(node), se.Integer(1)
     if node.is_Symbol:
         raise InputError(f"{node} has no value", "give every parameter a number")
     if node.is_Pow and node.exp.is_Rational:
-        size, base = balanced(node.base, known)
+        size, base = visit(node.base)
         if size < 0:
             size, base = -size, -base
         power = se.Rational(node.exp.p, node.exp.q)
@@ -149,7 +160,7 @@ def balanced(node: sp.Expr, known: Mapping[Any, Any]) -> tuple[mpmath.mpf, Any]:
             odd = node.exp.p % 2
             return size ** evaluate(node.exp), base**odd * se.Abs(base) ** (power - odd)
         return size ** evaluate(node.exp), base**power
-    parts = [balanced(argument, known) for argument in node.args]
+    parts = [visit(argument) for argument in node.args]
     if node.is_Add:
         return _sum(parts)
     if node.is_Mul:
