@@ -131,7 +131,7 @@ def rewritings(claim: Claim) -> Iterator[tuple[str, str]]:
         text.replace(r"\frac", r"\dfrac").replace(r"\left(", r"\big(").replace(r"\right)", r"\big)")
     )
     if claim.kind in ("formula", "condition", "equilibrium", "inequality"):
-        yield "respelt", respelt.replace("+", r"\,+\,") if "^" not in text else respelt + r"\,"
+        yield "respelt", respelt.replace(" + ", r"\,+\,") + r"\,"
     if claim.kind not in ("formula", "condition", "equilibrium"):
         return
     value = claim.notation.read(text)

@@ -46,7 +46,7 @@ class Trial:
             return self.outcome == "confirmed"
         if self.test == "rewriting":
             return self.outcome in ("refuted", "rescaled", "unreadable")
-        return self.outcome != "confirmed"
+        return self.outcome not in ("confirmed", "none given")
 
 
 def trials(claim: Claim, result: Result, each: int = 3, one_in: int = 1) -> Iterator[Data]:

@@ -55,7 +55,8 @@ def run(scripts: Sequence[Script], settings: Settings) -> list[Section]:
     states = [_State() for _ in scripts]
     steps = claims = 0
     with Workers(settings.jobs, settings.timeout) as workers:
-        for number, script in enumerate(scripts):
+        # A source's hardest parts tend to come last, and a long step is best started early.
+        for number, script in reversed(list(enumerate(scripts))):
             workers.submit(number, partial(_work, script, settings, 0))
         for number, message in workers.messages():
             state, script = states[number], scripts[number]

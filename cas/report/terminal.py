@@ -10,6 +10,10 @@ from pylatexenc.latex2text import LatexNodes2Text
 from cas.claims.results import Report, Result, Verdict
 
 _CONVERTER = LatexNodes2Text()
+# TeX drops the space after a command, which text needs unless the command takes an argument.
+_SPACED_COMMAND = re.compile(
+    r"(\\(?!d?dot |tilde |bar |hat |vec |sqrt |[dt]?frac |math)[a-zA-Z]+) "
+)
 
 
 def plain(prose: str) -> str:
@@ -17,10 +21,12 @@ def plain(prose: str) -> str:
 
     >>> plain(r"$\frac{\delta}{a \eta}$ in $f_{10}$")
     'δ/(a η) in f_10'
+    >>> plain(r"$\dot x$") == plain(r"$\dot{x}$") != "x"
+    True
     """
 
     def convert(match: re.Match[str]) -> str:
-        latex = re.sub(r"(\\[a-zA-Z]+) ", r"\1{} ", match.group(1))
+        latex = _SPACED_COMMAND.sub(r"\1{} ", match.group(1))
         innermost = r"\{((?:[^{}]|\{[^{}]*\})*)\}"
         while (flat := re.sub(rf"\\[dt]?frac{innermost}{innermost}", _quotient, latex)) != latex:
             latex = flat

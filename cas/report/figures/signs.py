@@ -70,8 +70,12 @@ class _Slices:
     def __init__(
         self, printed: sp.Expr, derived: sp.Expr, inside: Boolean, at: Mapping[sp.Symbol, Any]
     ):
-        printed, derived, inside, tied = _without_equations(printed, derived, sp.S(inside))
-        self.free = sorted((printed.free_symbols | derived.free_symbols) - tied, key=str)
+        conditions = sp.And.make_args(sp.S(inside))
+        equations = [condition for condition in conditions if condition.is_Equality]
+        inside = sp.And(*(condition for condition in conditions if not condition.is_Equality))
+        used = printed.free_symbols | derived.free_symbols
+        solved, used, tied = _solved(equations, used)
+        self.free = sorted(used - tied, key=str)
         self.fixed = {symbol: exact(value) for symbol, value in at.items()}
         self.units = {symbol: abs(value) or sp.S.One for symbol, value in self.fixed.items()}
         self.witness = {s: float(self.fixed[s] / self.units[s]) for s in sorted(at, key=str)}
@@ -80,6 +84,8 @@ class _Slices:
             s: affine(sp.S.Zero, self.units[s], n) for s, n in zip(self.witness, names, strict=True)
         }
         try:
+            for symbol, value in reversed(solved.items()):
+                known[symbol] = balanced(value, known)
             sides = [balanced(side, known) for side in (printed, derived)]
             self._values = Compiled(names, [float(size) * part for size, part in sides])
             self._inside = Condition(inside, known, names)
@@ -139,25 +145,30 @@ class _Slices:
         return values.replace("= -", "= −") if len(rest) < 4 else "other symbols as at the witness"
 
 
-def _without_equations(
-    printed: sp.Expr, derived: sp.Expr, inside: Boolean
-) -> tuple[sp.Expr, sp.Expr, Boolean, set[sp.Symbol]]:
-    """Each equation of the domain eliminates a symbol if it can, and otherwise freezes its own."""
+def _solved(
+    equations: list[sp.Eq], used: set[sp.Symbol]
+) -> tuple[dict[sp.Symbol, sp.Expr], set[sp.Symbol], set[sp.Symbol]]:
+    """Each equation gives a symbol in terms of the rest if it can, and otherwise freezes its own.
+
+    Returns those values, the symbols on which the used ones then depend, and the frozen symbols.
+    """
+    solved: dict[sp.Symbol, sp.Expr] = {}
     tied: set[sp.Symbol] = set()
-    while equations := sorted((c for c in sp.And.make_args(inside) if c.is_Equality), key=str):
-        equation = equations[0]
-        inside = inside.xreplace({equation: sp.true})
-        used = printed.free_symbols | derived.free_symbols
+    pending = [equation.lhs - equation.rhs for equation in sorted(equations, key=str)]
+    while pending:
+        equation, *pending = pending
         for symbol in sorted(equation.free_symbols - tied, key=lambda s: (s in used, str(s))):
             try:
-                value = {symbol: solve_linear(equation.lhs - equation.rhs, symbol)}
+                solved[symbol] = solve_linear(equation, symbol)
             except Undecided:
                 continue
-            printed, derived, inside = (e.xreplace(value) for e in (printed, derived, inside))
+            pending = [other.xreplace({symbol: solved[symbol]}) for other in pending]
+            if symbol in used:
+                used = used - {symbol} | solved[symbol].free_symbols
             break
         else:
             tied |= equation.free_symbols
-    return printed, derived, inside, tied
+    return solved, used, tied
 
 
 def _draw_region(page: Page, panel: Any, slices: _Slices, pair: Sequence[_Span]) -> None:
