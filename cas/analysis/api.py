@@ -42,7 +42,8 @@ def analyze(
     (0.1 is 1/10) or text such as "1/3"; "positive" frees a parameter of a file. With `out`, the
     report and its figures are written under that folder. `timeout` is in seconds for each step.
 
-    >>> x, y, b = sp.symbols("x y b")
+    >>> from cas import symbols
+    >>> x, y, b = symbols("x y b")
     >>> brusselator = System((x, y), (1 - (b + 1) * x + x**2 * y, b * x - x**2 * y))
     >>> (hopf,) = analyze(brusselator).bifurcations
     >>> hopf.kind, hopf.parameters, hopf.criticality

@@ -13,7 +13,7 @@ from cas.algebra.numbers import holds_at_point, real_roots
 from cas.algebra.numeric import decimal
 from cas.algebra.rational import generators_of
 from cas.analysis import wording
-from cas.analysis.pieces import Piece
+from cas.analysis.pieces import Piece, headline
 from cas.claims.results import Figure
 from cas.claims.statement import Observed
 from cas.claims.step import Step
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 Range: TypeAlias = tuple[sp.Expr, sp.Expr]
 SECTIONS = ("Phase portrait", "Branch diagram", "Two-parameter diagram")
 _SMALLEST = sp.Rational(1, 10**290)
+_RIM = 0.005
 _GLOBAL = ("fold of cycles", "homoclinic")
 
 
@@ -38,12 +39,27 @@ def portrait(system: System, states: Sequence[RestState], search: CycleSearch | 
         from cas.flow.cycles import CycleSearch
         from cas.report.figures.portraits import phase_portrait
 
-        rests = [Equilibrium(s.point, "weak focus" if s.centre else s.type) for s in states]
-        pdf = phase_portrait(system, search=search or CycleSearch((), ()), rests=rests)
+        rests = [Equilibrium(s.point, s.type) for s in states]
+        pdf = phase_portrait(
+            system, _round_centres(system, states), search or CycleSearch((), ()), rests
+        )
         caption = "Nullclines, orbits, separatrices and cycles, by numerical integration."
         step.emit(Figure("portrait", caption, pdf))
 
     return Piece(SECTIONS[0], "portrait", "Figure", "the phase portrait", draw, slow=True)
+
+
+def _round_centres(system: System, states: Sequence[RestState]) -> Any:
+    """With no cycle to set the scale, leave as much room beyond a lone centre as before it."""
+    centres = [state.point for state in states if state.centre]
+    if len(centres) != 1:
+        return None
+    sides = []
+    for axis, variable in enumerate(system.variables):
+        values = [state.point[axis].evalf(30) for state in states]
+        mirrored = [2 * centres[0][axis].evalf(30) - value for value in values]
+        sides.append(tuple(map(float, _window(values + mirrored, _bounds(system, variable)))))
+    return tuple(sides)
 
 
 def diagrams(
@@ -94,6 +110,7 @@ def _branches(
         step.derived(
             "Diagram", f"a {mark.kind} bifurcation", Observed(value, "found by continuation")
         )
+        headline(step, f"{wording.capital(mark.kind)} bifurcation, found numerically: {value}.")
 
 
 def _plane(
@@ -108,13 +125,26 @@ def _plane(
 
     ranges = windows(system, points, chosen)
     kinds = [kind for kind in KINDS if whole or kind not in _GLOBAL]
+    bautin = [point for point in points if point.kind == "bautin"]
+    hidden = whole and bautin and all(_is_on_rim(point, ranges) for point in bautin)
+    if hidden:  # its cycles would be slow to follow, and their folds too near the frame to see
+        kinds.remove("fold of cycles")
     found = two_parameter_diagram(system, ranges, kinds)
     if not found.arcs:
         step.say("No bifurcation curve was found to draw; --range chooses another window.")
         return
     pdf = bifurcation_diagram(replace(found, marks=_marks(points, ranges)))
     caption = "Bifurcation curves, by numerical continuation, with the certified points."
+    if hidden:
+        caption += " Folds of cycles are not drawn; a --range round the Bautin points shows them."
     step.emit(Figure("diagram", caption, pdf))
+
+
+def _is_on_rim(point: Bifurcation, ranges: Mapping[sp.Symbol, Range]) -> bool:
+    shares = (
+        (point.parameters[p].evalf() - low) / (high - low) for p, (low, high) in ranges.items()
+    )
+    return not all(_RIM < share < 1 - _RIM for share in shares)
 
 
 def windows(

@@ -23,6 +23,7 @@ _POINTS = {
     "unstable focus": marker("o", "white"),
     "saddle": marker("X", "white", 6.5),
     "weak focus": marker("o", "half"),
+    "centre": marker("o", "half"),
     "stable saddle-node": marker("D", "half", 5),
     "unstable saddle-node": marker("D", "white", 5),
     "cusp": marker("^", "half", 6.5),
