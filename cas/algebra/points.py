@@ -32,7 +32,13 @@ class Transcendental:
 
 
 def _specialised(polynomial: Polynomial, point: Coordinates) -> Polynomial:
-    return polynomial.subs({i: value for i, value in point.items() if isinstance(value, fmpq)})
+    rationals = {i: value for i, value in point.items() if isinstance(value, fmpq)}
+    if len(polynomial) > 8 and rationals.keys() >= set(variables(polynomial)):
+        # FLINT evaluates in one pass, but substitutes one variable at a time.
+        context = polynomial.context()
+        values = (rationals.get(index, fmpq(0)) for index in range(context.nvars()))
+        return context.constant(polynomial(*values))
+    return polynomial.subs(rationals)
 
 
 def _ball(polynomial: Polynomial, point: Coordinates, bits: int) -> arb:

@@ -8,15 +8,14 @@ from itertools import islice
 from typing import Any, ClassVar
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from cas.algebra.calculus import size
 from cas.algebra.crosscheck import Values, check_at, crosscheck
 from cas.algebra.domain import Domain
 from cas.algebra.encoding import closure, is_algebraic
 from cas.algebra.numbers import Point, exact_sign
-from cas.algebra.numeric import decimal, evaluate
-from cas.algebra.rational import factor
+from cas.algebra.numeric import decimal, enclose, evaluate
+from cas.algebra.rational import Ring, factor
 from cas.claims.claim import Claim
 from cas.claims.diagnosis import diagnose
 from cas.claims.results import Evidence, Result, Verdict, Witness
@@ -26,7 +25,8 @@ from cas.notation.printing import to_latex
 
 _BOTH_SIDES = "evaluating both sides as written"
 _SAMPLES = 12
-_LARGEST_PRODUCT = 400
+_LARGEST_PRODUCT = 10_000
+_POINTS_FOR_A_LARGE_PRODUCT = 300
 
 
 def as_value(value: Any) -> Any:
@@ -175,9 +175,8 @@ def _telling_point(
     """An entry and a point at which it is wrong: one with opposite signs, if any is found."""
     for index in wrong:
         one, other = pairs[index]
-        decision = domain.exists(_opposite_signs(one, other), thorough=False)
-        if decision.witness is not None:
-            return index, domain.extended(decision.witness, one, other), True
+        if (point := _opposite_signs(one, other, domain)) is not None:
+            return index, domain.extended(point, one, other), True
     one, other = pairs[wrong[0]]
     for point in islice(domain.points(one, other), 50):
         if exact_sign(one - other, point):
@@ -185,12 +184,16 @@ def _telling_point(
     return wrong[0], domain.extended(domain.vanishes(one - other).witness or {}, one, other), False
 
 
-def _opposite_signs(one: sp.Expr, other: sp.Expr) -> Boolean:
-    if size(one) + size(other) > _LARGEST_PRODUCT:
-        return ((one > 0) & (other < 0)) | ((one < 0) & (other > 0))
+def _opposite_signs(one: sp.Expr, other: sp.Expr, domain: Domain) -> Point | None:
+    ring = Ring.of(one, other)
+    if len(ring.polynomial(one)) * len(ring.polynomial(other)) > _LARGEST_PRODUCT:
+        # Multiplying out and factoring would take longer than trying every point as it stands.
+        points = islice(domain.points(one, other), _POINTS_FOR_A_LARGE_PRODUCT)
+        return next((p for p in points if enclose(one * other, p, 64) < 0), None)
     # As a product their common factors drop out, but a radical that cancels must still be real.
     defined = [sp.Ne(side, 0, evaluate=False) for side in (one, other) if side.free_symbols]
-    return sp.And(sp.Lt(one * other, 0, evaluate=False), *defined)
+    opposite = sp.And(sp.Lt(one * other, 0, evaluate=False), *defined)
+    return domain.exists(opposite, thorough=False).witness
 
 
 def _witness(one: sp.Expr, other: sp.Expr, point: Point) -> Witness:
