@@ -16,6 +16,7 @@ from cas.algebra.rational import factor, solve_linear
 from cas.analysis import roots, wording
 from cas.analysis.pieces import Piece, headline, keep
 from cas.claims.step import Step
+from cas.dynamics.bifurcation_sets import where_zero
 from cas.dynamics.branch import Branch, branches, compared
 from cas.dynamics.centres import centre_proof
 from cas.dynamics.classification import FAMILIES, classify
@@ -25,7 +26,7 @@ from cas.dynamics.system import System
 from cas.notation.printing import to_latex
 
 SECTION = "Equilibria"
-_LONGEST_LINE = 60
+_LONGEST_LINE, _LONGEST_SIMPLIFIED = 60, 300
 _DEGENERATE = {
     "stable saddle-node": "a saddle-node whose nodal sector attracts",
     "unstable saddle-node": "a saddle-node whose nodal sector repels",
@@ -204,20 +205,25 @@ def _centre(branch: Branch) -> tuple[str, str]:
 
 def _degenerate(family: Named, step: Step) -> None:
     """On the boundary, or if the determinant is always zero: the centre manifold decides."""
-    branch, found = family.branch, {}
-    always = branch.determinant == 0
-    if not (always or (branch.on_boundary and branch.open_factors(branch.determinant))):
-        return
-    kinds = classify(replace(branch.system, domain=branch.region), branch.point)
+    branch = family.branch
+    if branch.determinant == 0:
+        _summarise(_on_manifold(family, branch, "", step), step)
+    elif branch.on_boundary:
+        for number, part in enumerate(where_zero(branch, branch.determinant), start=1):
+            _on_manifold(family, part, f"-{number}" * (number > 1), step)
+
+
+def _on_manifold(family: Named, part: Branch, suffix: str, step: Step) -> dict[str, Boolean]:
+    system = replace(part.system.subs(dict(part.solved)), domain=part.region.where(part.tied))
+    kinds, found = classify(system, part.point), {}
+    given = "".join(f"where ${to_latex(relation)}$, " for relation in part.relations)
     for kind in FAMILIES["non-hyperbolic"][1:]:
         condition, name = kinds.where(kind), _DEGENERATE.get(kind, f"a {kind}")
-        if branch.exists(condition).truth is not False:
-            found[name] = condition = simplify_condition(condition, branch.region)
-            step.derived(
-                family.where,
-                wording.when(f"it is {name}", condition),
-                condition,
-                id=kind.replace(" ", "-"),
-            )
-    if always:
-        _summarise(found, step)
+        if part.exists(condition).truth is False:
+            continue
+        if size(condition) < _LONGEST_SIMPLIFIED:
+            condition = simplify_condition(condition, system.domain)
+        found[name] = condition
+        label = wording.when(f"{given}it is {name}", condition)
+        step.derived(family.where, label, condition, id=kind.replace(" ", "-") + suffix)
+    return found

@@ -18,7 +18,7 @@ from cas.dynamics.bifurcation_sets import critical, eliminated, steady_state_kin
 from cas.dynamics.bogdanov_takens.point import double_zero
 from cas.dynamics.branch import Branch, compared
 from cas.dynamics.lyapunov.quantities import lyapunov_coefficients
-from cas.errors import InputError
+from cas.errors import InputError, Undecided
 from cas.notation.printing import to_latex
 
 SECTION = "Bifurcation sets"
@@ -188,7 +188,15 @@ def _bogdanov_takens(singular: _Set, family: Named, step: Step) -> None:
     branch = family.branch
     if branch.on_boundary and branch.triangular:
         return
-    for number, part in enumerate(where_zero(singular.part, branch.trace), start=1):
+    try:
+        parts = list(where_zero(singular.part, branch.trace))
+    except Undecided as reason:
+        relations = (*singular.part.relations, sp.Eq(singular.part.place(branch.trace), 0))
+        note = f"It may miss the domain: {reason}."
+        label = "the Bogdanov-Takens set"
+        step.derived(family.where, label, relations, id="bogdanov-takens-set", note=note)
+        return
+    for number, part in enumerate(parts, start=1):
         found = _Set(number, singular.test, part, part.exists().truth)
         if found.occurs is False or part.jacobian.is_zero_matrix:
             continue

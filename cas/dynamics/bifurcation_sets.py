@@ -22,7 +22,8 @@ from cas.dynamics.sotomayor import Sotomayor, sotomayor
 from cas.dynamics.system import System
 from cas.errors import Undecided
 
-_LARGEST_BOUND, _LONGEST_RESULTANT, _LONGEST_FAMILY = 3_000_000, 20_000, 600
+_LARGEST_BOUND, _LONGEST_RESULTANT = 3_000_000, 20_000
+_LONGEST_FAMILY, _LONGEST_REDUCED = 600, 1000
 
 
 def where_zero(branch: Branch, *expressions: sp.Expr) -> Iterator[Branch]:
@@ -52,6 +53,8 @@ def _solve(branch: Branch, prime: list[sp.Expr], raw: list[sp.Expr]) -> Iterator
         if (smaller := _with(branch, symbol, solve_linear(pivot, symbol))) is not None:
             yield from _solve(smaller, [], [*others, *(e for _, e in branch.equations)])
     elif sharing := [e for e in others if e.has(symbol)]:
+        if sum(map(size, prime)) > _LONGEST_REDUCED:
+            raise Undecided("its equations are linear in no symbol, and too long to be solved")
         ring = Ring.of(*prime)
         divisor, index = ring.polynomial(pivot), ring.index(symbol)
         reduced = [pseudo_remainder(ring.polynomial(e), divisor, index)[0] for e in sharing]

@@ -16,7 +16,13 @@ from cas.algebra.domain import Domain
 from cas.algebra.elimination import Continuum
 from cas.algebra.number_fields import AlgebraicPoint
 from cas.algebra.numeric import evaluate
-from cas.algebra.polynomials import Polynomial, coefficients, irreducible_factors, pseudo_remainder
+from cas.algebra.polynomials import (
+    Polynomial,
+    coefficients,
+    irreducible_factors,
+    pseudo_remainder,
+    variables,
+)
 from cas.algebra.rational import Quotient, Ring, factors, generators_of, is_zero
 from cas.algebra.solutions import Solutions
 from cas.algebra.subresultants import subresultants
@@ -166,7 +172,8 @@ def _intersections(one: Polynomial, other: Polynomial) -> Iterator[_Branch]:
 
 def _shortest(relation: Polynomial, polynomial: Polynomial) -> Polynomial:
     """The relation a(x) y + b(x) = 0, or that in which Euclid's algorithm has made a constant."""
-    if polynomial.degrees()[0] > _HIGHEST_INVERTED or len(relation) > _LONGEST_INVERTED:
+    few = len(variables(polynomial)) <= 3 and len(relation) <= _LONGEST_INVERTED
+    if polynomial.degrees()[0] > _HIGHEST_INVERTED or not few:
         return relation
     x, y = relation.context().gens()[:2]
     high, low = polynomial * y, pseudo_remainder(relation, polynomial, 0)[0]

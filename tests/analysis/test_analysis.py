@@ -54,6 +54,20 @@ def test_a_curve_of_equilibria_is_reported_as_one():
     assert (lists["equilibria"], lists["equilibrium_curves"]) == ([], ["y"])
 
 
+def test_a_boundary_equilibrium_with_a_permanent_zero_eigenvalue():
+    domain = cas.Domain.positive(a, b).where(x >= 0, y >= 0)
+    system = cas.System((x, y), (x**2 * (a - 1 - x) - x * y, y * (x - b)), domain)
+    formulas = cas.analyze(system).formulas
+    node, saddle_node = (
+        formulas[f"E1-degenerate.{kind}"]
+        for kind in ("non-hyperbolic-stable-node", "stable-saddle-node")
+    )
+    assert [(bool(node.subs(a, k)), bool(saddle_node.subs(a, k))) for k in (1, 2)] == [
+        (True, False),
+        (False, True),
+    ]
+
+
 def test_a_cycle_that_leaves_the_domain_is_not_reported():
     field = (y, (1 - x**2) * y - x)
     assert [

@@ -60,7 +60,7 @@ def test_rosenzweig_macarthur_in_general():
     assert same(formulas["E3-hopf.hopf-set"].rhs, h + 2 * prey)
     crossing = formulas["E2-singular.transcritical-set"]
     assert same(prey.subs(crossing.lhs, crossing.rhs), K)
-    assert formulas["E1-type.saddle"] is sp.true
+    assert formulas["E1-type.saddle"] is formulas["E2-degenerate.stable-saddle-node"] is sp.true
     assert "The Hopf bifurcation of $E_{3}$ is always supercritical." in analysis.summary
 
 
