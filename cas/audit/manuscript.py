@@ -28,8 +28,7 @@ from cas.notation.second_reader import second_reading_agrees
 
 MAX_STATEMENTS = 100_000
 
-_CHECKS_A_SCRIPT = 150
-_OPEN = (Verdict.UNDECIDED, Verdict.UNREADABLE)
+_CHECKS_A_SCRIPT, _MOST_SCRIPTS = 150, 8
 NO_SYSTEM = (
     "no planar rational system was found, so no equilibrium, Jacobian or eigenvalue was checked"
 )
@@ -77,12 +76,12 @@ def audit(
 ) -> Audit:
     """Judge a manuscript. `run` judges scripts, as `cas.claims.runner.run` does."""
     source = read_source(path, root)
-    document = read_document(source)
-    if len(document.statements) > MAX_STATEMENTS:
-        cause = f"the manuscript has more than the limit of {MAX_STATEMENTS} formulas"
-        raise InputError(cause, "audit it in parts", str(path))
-    definitions = Definitions(document)
     try:
+        document = read_document(source)
+        if len(document.statements) > MAX_STATEMENTS:
+            cause = f"the manuscript has more than the limit of {MAX_STATEMENTS} formulas"
+            raise InputError(cause, "audit it in parts")
+        definitions = Definitions(document)
         orders = orders_for(document.statements, source.comments, document.warnings)
         found = find_systems(document, definitions)
         systems = [system for system in found if not orders[system.statements[0]].skipped]
@@ -112,10 +111,10 @@ def _scripts(checks: list[Check]) -> list[Script]:
         for check in own:
             step.emit(check)
 
-    starts = range(0, len(checks), _CHECKS_A_SCRIPT)
-    return [
-        Script(f"part-{i}", "", partial(emit, checks[i : i + _CHECKS_A_SCRIPT])) for i in starts
-    ]
+    # Few parts, since each is a new process that remembers nothing of the others.
+    length = max(_CHECKS_A_SCRIPT, len(checks) // _MOST_SCRIPTS + 1)
+    starts = range(0, len(checks), length)
+    return [Script(f"part-{i}", "", partial(emit, checks[i : i + length])) for i in starts]
 
 
 class _Ledger:
@@ -130,14 +129,14 @@ class _Ledger:
         self.checks, self.outcomes = checks, outcomes
         self.members = {statement: found for found in systems for statement in found.statements}
         self.relied_on = {
-            use.offset for o in outcomes.values() if o.verdict not in _OPEN for use in o.rests_on
+            use.offset for o in outcomes.values() if o.is_settled for use in o.rests_on
         }
         self.omissions: list[Omission] = []
         self.checked = self.used = 0
 
     def enter(self, statement: Statement, orders: Orders) -> None:
         own = [self.outcomes[c.id] for c in self.checks.get(statement, ()) if c.id in self.outcomes]
-        unsettled = [outcome for outcome in own if outcome.verdict in _OPEN]
+        unsettled = [outcome for outcome in own if not outcome.is_settled]
         found = self.members.get(statement)
         if len(unsettled) < len(own) and not any(outcome.asserted for outcome in unsettled):
             self.checked += 1
@@ -194,19 +193,17 @@ def _system_section(systems: list[Found]) -> Iterator[Section]:
 def _sections(
     entries: list[Entry], outcomes: dict[str, Outcome], titles: dict[str, str]
 ) -> Iterator[Section]:
-    grouped: dict[str, list[Entry]] = defaultdict(list)
-    title, shown = "", True
+    """The entries under the manuscript's own headings. A plot goes with the result before it."""
+    by_title: dict[str, list[Entry]] = defaultdict(list)
+    title, refuted = "", False
     for entry in entries:
         if isinstance(entry, Result) and entry.id in outcomes:
-            entry, title = outcomes[entry.id], titles[entry.id]
-            shown = entry.asserted
-        elif isinstance(entry, Result):
-            shown = True
-        elif grouped[title] and getattr(grouped[title][-1], "verdict", None) is Verdict.UNDECIDED:
-            continue
-        if shown:
-            grouped[title].append(entry)
-    for number, (title, own) in enumerate(grouped.items(), 1):
+            outcome, title = outcomes[entry.id], titles[entry.id]
+            refuted = outcome.verdict is Verdict.REFUTED
+            by_title[title] += [outcome.plain()] * outcome.asserted
+        elif isinstance(entry, Result) or refuted:
+            by_title[title].append(entry)
+    for number, (title, own) in enumerate(by_title.items(), 1):
         if own:
             yield Section(f"section-{number}", title or "The formulas", tuple(own))
 
@@ -229,7 +226,7 @@ def _report(
     )
     if rows:
         table = Grid(("Lines", "Why", "Directive"), rows)
-        sections.append(Section("coverage", "Coverage", (table,), beyond=False))
+        sections.append(Section("coverage", "Coverage", (table,)))
     extras = {
         "systems": [_system_record(found) for found in systems],
         "coverage": {"checked": ledger.checked, "unchecked": len(omissions), "used": ledger.used},

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,8 @@ from cas.errors import InputError
 
 if TYPE_CHECKING:
     from cas.audit.manuscript import Audit
-    from cas.claims.results import Result
+    from cas.claims.derivation import Script
+    from cas.claims.results import Result, Section
 
 
 @click.command("audit")
@@ -35,8 +35,12 @@ def command(manuscript: Path, root: Path | None, options: Options) -> int:
     from cas.audit.manuscript import NO_SYSTEM, audit
     from cas.claims.results import Verdict
 
+    def run(scripts: Sequence[Script]) -> list[Section]:
+        # A plot takes as long as a hundred checks, so a very long manuscript gets none.
+        return options.run(manuscript.stem, scripts, figures=options.figures and len(scripts) < 3)
+
     options.prepare(manuscript.stem)
-    done = audit(manuscript, partial(options.run, manuscript.stem), root)
+    done = audit(manuscript, run, root)
     click.echo("\n".join(_messages(done, manuscript)))
     options.write(done.report)
     if done.report.counts()[Verdict.REFUTED]:
@@ -67,7 +71,7 @@ def _messages(done: Audit, manuscript: Path) -> Iterator[str]:
     if done.omissions:
         yield "Not checked:"
     for (reason, remedy), lines in grouped(done.omissions).items():
-        yield plain(f"  lines {lines}") + ": " + plain(reason + (f" [{remedy}]" if remedy else ""))
+        yield plain(f"  {lines}") + ": " + plain(reason + (f" [{remedy}]" if remedy else ""))
     yield f"{manuscript.name}: {counts(done.report)}"
     yield f"Coverage: {done.coverage}"
     if not done.has_system:

@@ -1,7 +1,7 @@
 import pytest
 
-SYSTEM = r"""
-\begin{align}\label{m} \dot x &= x(1-x/k) - \frac{xy}{1+x} \\ \dot y &= y\left(\frac{cx}{1+x}-d\right) \end{align}
+SYSTEM = r"""\begin{align}\label{m} \dot x &= x(1-x/k) - \frac{xy}{1+x} \\
+\dot y &= y\left(\frac{cx}{1+x}-d\right) \end{align}
 The equilibria are $E_1=(k,0)$ and $E^*=(x^*,y^*)$.
 
 """
@@ -21,8 +21,8 @@ def test_the_first_wrong_step_is_named(results):
 
 
 def test_an_error_is_placed_in_the_definition_that_holds_it(results):
-    text = "$$J(E_1)=\\begin{pmatrix} -1 & B \\\\ 0 & D \\end{pmatrix}$$ where\n$B=-\\frac{k}{1+k}$ and\n"
-    (result,) = results(text + "$D=\\frac{ck}{1+k}+d$.")
+    text = r"$$J(E_1)=\begin{pmatrix} -1 & B \\ 0 & D \end{pmatrix}$$ where"
+    (result,) = results(text + "\n$B=-\\frac{k}{1+k}$ and\n$D=\\frac{ck}{1+k}+d$.")
     assert (result.verdict, result.line, result.sign_discrepancy) == ("refuted", 7, True)
     assert float(result.witness.printed) > 0 > float(result.witness.derived)
 
@@ -104,7 +104,8 @@ def test_rescaling(verdicts, change):
     text = (
         r"$\dot N = rN(1-N/K)-qNP$, $\dot P = P(N-m)$ becomes"
         f"\n% cas: rescale {change}\n"
-        r"$\frac{du}{d\tau} = u(1-u)-\frac{uv}{r}$, $\frac{dv}{d\tau} = av(u-b)$, where $a=K/r$, $b=m/"
+        r"$\frac{du}{d\tau} = u(1-u)-\frac{uv}{r}$, $\frac{dv}{d\tau} = av(u-b)$, "
+        r"where $a=K/r$, $b=m/"
     )
     assert verdicts(text + "K$.") == [("rescale", "confirmed")] * 2
     assert verdicts(text + "r$.")[1] == ("rescale", "refuted")

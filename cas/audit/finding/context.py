@@ -56,6 +56,10 @@ class Context:
         self.verdicts: dict[Point, Check] = {}
         self.matrices: list[Matrix] = []
         self.members = {statement: found for found in systems for statement in found.statements}
+        same: dict[object, int] = {}
+        self.identities = {
+            s: same.setdefault((s.variables, s.trees or s), len(same)) for s in systems
+        }
         self.ids: Counter[str] = Counter()
         self.unsigned = _unsigned(self.document.statements)
         self.labelled = {label: found for found in systems for label in sorted(found.labels)}
@@ -76,8 +80,10 @@ class Context:
             labels = wording.references(statement.introduction + self.document.before(statement))
             cited = [self.labelled[label] for label in labels if label in self.labelled][:1]
             candidates, named = cited + candidates, bool(cited)
-        distinct = {found.trees or found: found for found in reversed(candidates)}
-        systems = tuple(found for found in dict.fromkeys(candidates) if found in distinct.values())
+        distinct: dict[int, Found] = {}
+        for found in candidates:
+            distinct.setdefault(self.identities[found], found)
+        systems = tuple(distinct.values())
         unsigned = self.unsigned | {name for tree in orders.assumptions for name in _bounded(tree)}
         points = tuple(reversed(self.recent.values()))
         return Scope(statement, self.definitions, orders, systems, named, points, unsigned)

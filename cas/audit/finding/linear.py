@@ -158,7 +158,7 @@ class _Chain:
     @property
     def is_characteristic(self) -> bool:
         sides, head = self.sides, head_of(self.sides[0])
-        if not self.variable or not wording.CHARACTERISTIC.search(self.before):
+        if not wording.CHARACTERISTIC.search(self.before) or not self.variable:
             return False
         if (head and head[0].startswith(self.variable)) or lone_name(tokens_of(sides[-1])):
             return False
@@ -169,12 +169,9 @@ class _Chain:
     def is_eigenvalue(self) -> bool:
         scope, name = self.scope, lone_name(tokens_of(self.sides[0]))
         if len(self.sides) == 1:
-            a_name = self.of_jacobian(self.sides[0]) or (name and name not in scope.fixed())
-            return (
-                not a_name
-                and self.is_introduced
-                and wording.governs(wording.EIGENVALUE, self.before)
-            )
+            if not wording.governs(wording.EIGENVALUE, self.before) or not self.is_introduced:
+                return False
+            return not self.of_jacobian(self.sides[0]) and (not name or name in scope.fixed())
         if name.partition("_")[0] not in _EIGENVALUE_LETTERS or name in scope.fixed():
             return False
         recent = scope.document.before(scope.statement, back=1)

@@ -46,7 +46,8 @@ def cases_that_agree(trial: Trial, thorough: bool) -> Iterator[tuple[Case, Trial
     """Unless `thorough`, only the cheap cases that would confirm the formula are tried."""
     for case in _cases(trial, thorough) if trial.size <= (_LARGE if thorough else _SMALL) else ():
         special = trial.given(case)
-        if special.agrees and not _vanishes(trial, special):
+        costly = special.size > _SMALL / 2 and len(special.equations) > 1
+        if (thorough or not costly) and special.agrees and not _vanishes(trial, special):
             yield case, special
 
 

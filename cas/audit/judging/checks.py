@@ -40,6 +40,9 @@ class Outcome(Result):
     def is_settled(self) -> bool:
         return self.verdict not in (Verdict.UNDECIDED, Verdict.UNREADABLE)
 
+    def plain(self) -> Result:
+        return Result(**{field.name: getattr(self, field.name) for field in fields(Result)})
+
     @staticmethod
     def of(result: Result, **changes: Any) -> Outcome:
         known = {field.name: getattr(result, field.name) for field in fields(result)}

@@ -116,7 +116,7 @@ def _against_true_ones(site: Site) -> Iterator[Trial]:
     # A true equilibrium is the better answer, if one has a coordinate in common.
     close = [trial for trial in trials if trial.wrong and (len(trial.wrong) == 1 or trial.slips)]
     residual = replace(residual, shown=sp.ImmutableMatrix(site.point))
-    yield from (replace(trial, broader=residual) for trial in close)
+    yield from (replace(t, broader=residual, sure=t.sure and t.wrong != [0, 1]) for t in close)
     if not residual.has_decimals or site.reading.values[0].free_symbols:
         yield replace(residual, final=not close)
 

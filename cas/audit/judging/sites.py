@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy as sp
 
+from cas.algebra.crosscheck import recorded
 from cas.algebra.rational import coefficient_list, factor, factors, is_zero
 from cas.audit.judging.checks import Check
 from cas.audit.judging.trials import Trial, is_involved
@@ -21,6 +22,7 @@ from cas.audit.reading.systems import Found
 from cas.claims.formula import entries
 from cas.claims.results import Verdict
 from cas.dynamics.equilibria import equilibrium_families
+from cas.dynamics.system import System
 from cas.errors import InputError, NotationError, Undecided
 from cas.notation.building import substitute
 from cas.notation.names import symbol_latex
@@ -142,12 +144,14 @@ class Site:
     @cached_property
     def implied(self) -> tuple[Hypothesis, ...]:
         """In a passage on a bifurcation, its condition goes without saying."""
+        block = self.scope.block
+        if not (wording.TRACE_ZERO.search(block) or wording.DETERMINANT_ZERO.search(block)):
+            return ()
         a, b, c, d = self.jacobian
         cases = (
             (wording.TRACE_ZERO, a + d, "a zero trace"),
             (wording.DETERMINANT_ZERO, a * d - b * c, "a zero determinant"),
         )
-        block = self.scope.block
         return tuple(
             Hypothesis(value, words, near=True)
             for cue, value, words in cases
@@ -205,9 +209,10 @@ def equilibrium_equations(scope: Scope, found: Found, point: Pair) -> list[tuple
 
 
 @lru_cache(maxsize=64)
-def _explicit_equilibria(found: Found, values: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> list[Pair]:
+def _explicit_equilibria(system: System) -> list[Pair]:
     try:
-        families = equilibrium_families(found.system.subs(dict(values)))
+        with recorded():  # or only the first result to need them would list their checks
+            families = equilibrium_families(system)
     except (Undecided, InputError):
         return []
     points = []
@@ -228,7 +233,7 @@ def _roots(coefficients: list[sp.Expr]) -> list[sp.Expr]:
 
 def explicit_equilibria(scope: Scope, found: Found) -> list[Pair]:
     """The equilibria that are rational in the parameters, or need one square root."""
-    return [] if found.reason else _explicit_equilibria(found, tuple(scope.values.items()))
+    return [] if found.reason else _explicit_equilibria(found.system.subs(scope.values))
 
 
 def sites(scope: Scope, target: Target, text: str, free: Sequence[str] = ()) -> Iterator[Site]:

@@ -106,12 +106,17 @@ class _Search:
         self, node: Node, needed: Pair, inside: Definition | None, whole: bool = False
     ) -> Iterator[Slip]:
         has = self.value(node)
-        if cost := self.edit(has, needed, whole or node.op == "add"):
+        vanishes = all(abs(n) < 1e-25 * abs(h) for h, n in zip(has, needed, strict=True))
+        if (
+            cost := 3 * (not whole)
+            if vanishes
+            else self.edit(has, needed, whole or node.op == "add")
+        ):
             yield Slip(cost, inside)
         inside = node.value if node.op == "defined" else inside
         for index, arg in enumerate(node.args):
             for wanted in self.inverted(node, index, has, needed):
-                yield from self.below(arg, wanted, inside, node.op == "defined")
+                yield from self.below(arg, wanted, inside, node.op in ("defined", "pow"))
 
     def inverted(self, node: Node, index: int, has: Pair, needed: Pair) -> Iterator[Pair]:
         """What one operand would have to be for the node to have the needed value."""
@@ -140,8 +145,6 @@ class _Search:
 
     def edit(self, has: Pair, needed: Pair, is_sum: bool) -> int:
         """1 for a sign or a coefficient, 2 for a symbol or an exponent, 3 for a term, else 0."""
-        if all(abs(n) < 1e-25 * abs(h) for h, n in zip(has, needed, strict=True)):
-            return 3
         if all(has) and all(needed):
             ratio = _pair(n / h for h, n in zip(has, needed, strict=True))
             if _is_simple(*ratio):

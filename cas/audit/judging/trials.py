@@ -34,8 +34,12 @@ _LARGEST_RADICAND = 120
 
 
 @lru_cache(maxsize=4096)
+def _generators(value: sp.Expr) -> list[sp.Expr]:
+    return generators_of([value])
+
+
 def _irrational(value: sp.Expr) -> list[sp.Expr]:
-    return [g for g in generators_of([value]) if g.args and g.free_symbols]
+    return [g for g in _generators(value) if g.args and g.free_symbols]
 
 
 def is_involved(values: Sequence[sp.Expr], equations: Sequence[sp.Expr] = ()) -> bool:
@@ -48,6 +52,33 @@ def is_involved(values: Sequence[sp.Expr], equations: Sequence[sp.Expr] = ()) ->
     degree = prod(g.exp.q if g.is_Pow and g.exp.is_Rational else 3 for g in inner)
     tied = any(map(_irrational, equations))
     return nested or tied or degree > 8 or any(size(g) > _LARGEST_RADICAND for g in inner)
+
+
+@lru_cache(maxsize=8192)
+def _unequal(printed: Any, derived: Any, equations: tuple[sp.Expr, ...]) -> list[int] | None:
+    """The entries that differ as they stand; None if they cannot be compared."""
+    pairs = list(zip(entries(printed), entries(derived), strict=True))
+    sides = [side for pair in pairs for side in pair]
+    if any(side.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I) for side in sides):
+        return None
+    if printed != derived and is_involved(sides, equations):
+        return None
+    try:
+        return [index for index, (one, other) in enumerate(pairs) if not is_zero(one - other)]
+    except ZeroDivisionError:
+        return None
+
+
+@lru_cache(maxsize=8192)
+def _equal_on(domain: Domain, one: sp.Expr, other: sp.Expr) -> bool:
+    return bool(domain.vanishes(one - other).truth)
+
+
+@lru_cache(maxsize=1024)
+def _generic_points(domain: Domain, values: tuple[sp.Expr, ...]) -> list[Any]:
+    """Two points as unlike as can be: the sampler often changes just one coordinate."""
+    points = list(islice(domain.points(*values, generic=True), 40))
+    return points and [points[0], max(points, key=lambda p: sum(p[s] != points[0][s] for s in p))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,32 +148,27 @@ class Trial:
 
     @cached_property
     def is_rational(self) -> bool:
-        return all(generator.is_Symbol for generator in generators_of(self.sides))
+        return all(g.is_Symbol for side in self.sides for g in _generators(side))
 
     @cached_property
     def wrong(self) -> list[int] | None:
         """The entries that differ; None if the comparison means nothing."""
-        if any(side.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I) for side in self.sides):
-            return None
-        if self.printed != self.derived and is_involved(self.sides, self.equations):
-            return None
+        unequal = _unequal(self.printed, self.derived, self.equations)
+        tied = self.equations or self.scope.orders.assumptions
+        constant = not self.printed.free_symbols and self.derived.free_symbols and not self.final
+        if not unequal or ((self.is_rational or constant) and not tied):
+            return unequal
+        # An identity does not depend on signs, and a domain without them is quicker to search.
+        quick = self.is_rational and not self.scope.orders.assumptions
+        domain = self.variety if quick else self.domain
         try:
-            unequal = [i for i, (one, two) in enumerate(self.pairs) if not is_zero(one - two)]
-            tied = self.equations or self.scope.orders.assumptions
-            constant = (
-                not self.printed.free_symbols and self.derived.free_symbols and not self.final
+            return (
+                None
+                if domain is None
+                else [i for i in unequal if not _equal_on(domain, *self.pairs[i])]
             )
-            if not unequal or ((self.is_rational or constant) and not tied):
-                return unequal
-            # An identity does not depend on signs, and a domain without them is quicker to search.
-            quick = self.is_rational and not self.scope.orders.assumptions
-            domain = self.variety if quick else self.domain
-            if domain is None:
-                return None
-            truths = [domain.vanishes(self.pairs[i][0] - self.pairs[i][1]) for i in unequal]
         except (ZeroDivisionError, Undecided):
             return None
-        return [i for i, decision in zip(unequal, truths, strict=True) if not decision.truth]
 
     @property
     def agrees(self) -> bool:
@@ -175,8 +201,10 @@ class Trial:
         """The single edits that repair the first wrong entry, if every wrong entry has one."""
         found = [self._slips(index) for index in self.wrong or ()]
         if len(found) == len(self.pairs) == 2:
-            # Two coordinates with nothing right in them must have one slip in common.
-            shared = {slip.definition for slip in found[1]} - {None}
+            # With nothing right in a pair, the slip must be in a coordinate that the other uses.
+            trees = [self.entry_tree(index) for index in (0, 1)]
+            own = {tree.value for tree in trees if tree is not None and tree.op == "defined"}
+            shared = own & {slip.definition for slip in found[1]}
             return [slip for slip in found[0] if slip.definition in shared]
         return found[0] if found and all(found) else []
 
@@ -195,7 +223,7 @@ class Trial:
             values[name] = substitute(value_of(unwrapped(node)), known.get)
             return Node("name", value=name)
 
-        if self.tree is None or self.agrees:
+        if self.tree is None:
             return to_latex(self.printed), notation
         written = substitute(value_of(named(self.tree)), known.get)
         for name, value in values.items():
@@ -203,7 +231,13 @@ class Trial:
         expanded = substitute(
             written, lambda part: values.get(part.name) if part.is_Symbol else None
         )
-        return to_latex(written if expanded == self.printed else self.printed), notation
+        # A symbol that cancels once the names are put in has no value in the comparison.
+        complete = expanded == self.printed and all(
+            values.get(symbol.name, symbol).free_symbols <= one.free_symbols | other.free_symbols
+            for entry, (one, other) in zip(entries(written), self.pairs, strict=True)
+            for symbol in entry.free_symbols
+        )
+        return to_latex(written if complete else self.printed), notation
 
     def entry_tree(self, index: int) -> Node | None:
         return _entry(self.tree, index) if len(self.pairs) > 1 else self.tree
@@ -223,14 +257,8 @@ class Trial:
         symbols = sorted({*map(sp.Symbol, tree.names()), *target.free_symbols}, key=str)
         values = [known.get(symbol, symbol) for symbol in symbols]
         domain = self.scope.domain([*values, *self.sides], self.equations, self.free)
-        if domain is None:
+        if domain is None or not (chosen := _generic_points(domain, (*values, *self.sides))):
             return None
-        points = list(islice(domain.points(*values, *self.sides, generic=True), 60))
-        # The sampler often changes one coordinate of an earlier point, and all must differ here.
-        moved = [sum(point[s] != points[0][s] for s in point) for point in points]
-        if not points:
-            return None
-        chosen = points[0], points[moved.index(max(moved))]
         with mpmath.workdps(60):
             try:
                 at = [

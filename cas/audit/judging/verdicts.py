@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
+from typing import Any
 
 import mpmath
 import sympy as sp
 
+from cas.algebra.crosscheck import recorded
 from cas.algebra.domain import Domain
 from cas.algebra.numeric import evaluate
 from cas.algebra.rational import factor
@@ -20,12 +23,12 @@ from cas.audit.reading import wording
 from cas.audit.reading.definitions import Definition
 from cas.audit.reading.sides import Side
 from cas.claims.formula import FormulaClaim
-from cas.claims.results import Verdict
+from cas.claims.results import Result, Verdict
 from cas.errors import Undecided
 
 CONSTRAINT = "it is not an identity, so it is taken to define or constrain something"
 
-_MOST_TRIALS = 120
+_LIKELY_TRIALS, _MOST_TRIALS = 6, 120
 _NOT_ZERO = {
     "equilibrium": "The field does not vanish there.",
     "eigenvalues": "It is not a root of the characteristic polynomial.",
@@ -42,6 +45,10 @@ def settle(
         if trial.agrees:
             return _agreed(check, trial, tried, rescalable), trial
         tried.append(trial)
+        # A case that is stated on the spot is likelier than any of the remoter readings.
+        for first in [t for t in tried if t.final][:1] if len(tried) == _LIKELY_TRIALS else ():
+            if first.wrong and not first.doubt and (rescued := _rescued(check, first, False)):
+                return rescued, first
     if numerical := judge_numbers(check, tried):
         outcome, trial = numerical
         doubt = outcome.verdict is Verdict.REFUTED and doubt_about(check, trial)
@@ -86,18 +93,21 @@ def _agreed(check: Check, trial: Trial, tried: list[Trial], rescalable: bool) ->
 
 
 def _compared(check: Check, trial: Trial, rescalable: bool) -> Outcome:
-    printed, notation = trial.as_written(inlined=_blamed(trial) if trial.wrong else None)
-    claim = FormulaClaim(
-        id=check.id,
-        where=check.where,
-        label=check.label,
-        printed=printed,
-        notation=notation,
-        domain=trial.domain or Domain(),
-        rescalable=rescalable,
-    )
-    derived = trial.derived if trial.agrees or trial.other_tree else _tidied(trial)
-    result = claim.compare(trial.printed, derived)
+    domain = trial.domain or Domain()
+    if trial.agrees:
+        result = _confirmed(trial.printed, trial.derived, domain)
+    else:
+        printed, notation = trial.as_written(inlined=_blamed(trial))
+        claim = FormulaClaim(
+            id="",
+            where="",
+            label="",
+            printed=printed,
+            notation=notation,
+            domain=domain,
+            rescalable=rescalable,
+        )
+        result = claim.compare(trial.printed, trial.derived if trial.other_tree else _tidied(trial))
     if trial.shown is not None and trial.agrees:
         result = replace(result, derived=trial.shown)
     elif trial.shown is not None:
@@ -105,6 +115,14 @@ def _compared(check: Check, trial: Trial, rescalable: bool) -> Outcome:
         result = replace(result, compared=None)
     checks = trial.system.jacobian[1] if trial.system and trial.site else ()
     return _traced(check.adopt(result, checks=(*result.checks, *checks)), trial)
+
+
+@lru_cache(maxsize=4096)
+def _confirmed(printed: Any, derived: Any, domain: Domain) -> Result:
+    """With its numerical checks, which a remembered result would otherwise lose."""
+    with recorded() as checks:
+        result = FormulaClaim(id="", where="", label="", domain=domain).compare(printed, derived)
+    return replace(result, checks=tuple(checks))
 
 
 def _tidied(trial: Trial) -> sp.Expr:

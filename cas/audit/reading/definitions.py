@@ -33,6 +33,7 @@ from cas.notation.tokens import key_of
 MAX_DEFINITION_DEPTH = 20
 MAX_NODES = 10_000
 
+_LONGEST_CLAUSE = 1500
 _ENTRY_OF = re.compile(r"[^-+()|]+\([^|]*\)_\{[0-9_]+\}")
 _EITHER_SIGN = re.compile(r"\\(?:pm|mp)\b|[±∓]")
 _PAIRED = re.compile(r"_\s*\{\s*(\w)\s*[,/]\s*(\w)\s*\}")
@@ -80,6 +81,7 @@ def _is_decimal(text: str) -> bool:
     return "." in text and not names_in(text) - {"i"}
 
 
+@lru_cache(maxsize=20_000)
 def head_of(text: str) -> tuple[str, tuple[str, ...] | None] | None:
     """The name, and a function's parameters, if this side could be what a statement defines."""
     tokens = tokens_of(timeless(text))
@@ -136,6 +138,7 @@ class Definitions:
                 passing = wording.CONDITION.search(document.before(statement)) is not None
                 for definition in _definitions(statement, passing):
                     self.by_name[definition.name].append(definition)
+        self.valued = {n for n, own in self.by_name.items() if any(is_number(d.text) for d in own)}
         self.of = lru_cache(maxsize=50_000)(self._of)
         self.long_names = [name for name in self.by_name if "(" in name][:200]
 
@@ -143,7 +146,7 @@ class Definitions:
         """The definitions that a use could mean, the likeliest first."""
         found = self.by_name.get(name, [])
         index = bisect_left(found, use.position, key=lambda d: d.statement.position)
-        nearby = [d for d in found[max(index - 12, 0) : index + 12] if d.statement is not use]
+        nearby = [d for d in found[max(index - 8, 0) : index + 6] if d.statement is not use]
         return sorted(nearby, key=lambda definition: self._rank(definition, use))[:6]
 
     def explains(self, later: Statement, use: Statement) -> bool:
@@ -166,7 +169,8 @@ class Definitions:
 
     def _rank(self, definition: Definition, use: Statement) -> tuple[bool, int, int]:
         distance = definition.statement.position - use.position
-        order = 1 if distance < 0 else 0 if self.explains(definition.statement, use) else 2
+        where = 0 <= distance < _LONGEST_CLAUSE and self.explains(definition.statement, use)
+        order = 0 if where else 1 if distance < 0 else 2
         return definition.passing, order, abs(distance)
 
 

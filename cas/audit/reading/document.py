@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 
 from cas.audit.reading.source import Note, Place, Source
 from cas.audit.reading.splitting import split_math
+from cas.errors import InputError
 
+MAX_UNCLOSED = 100
 MARK = "\ufffc"
 """Stands for a statement in the prose."""
 
@@ -119,7 +121,7 @@ class _Reader:
         self.source, self.text = source, source.text
         self.document = Document(warnings=list(source.warnings))
         self.words: list[str] = []
-        self.length = self.formulas = self.last_math_end = 0
+        self.length = self.formulas = self.last_math_end = self.unclosed = 0
         self.introductions: list[str] = []
         self.group_labels: tuple[str, ...] = ()
         self.previous: tuple[int, str, int] | None = None
@@ -183,6 +185,10 @@ class _Reader:
         if end is None:
             note = Note(self.source.place(event.start()), f"this {opener} is never closed")
             self.document.warnings.append(note)
+            self.unclosed += 1
+            if self.unclosed > MAX_UNCLOSED:
+                cause = f"more than {MAX_UNCLOSED} formulas are never closed"
+                raise InputError(cause, "check that this is LaTeX source", *note.place)
             return start
         if (name or "").rstrip("*") in _ARGUMENTS:
             argument = re.match(r"\s*(?:\[.*?\])?\s*\{[^{}]*\}", self.text[start:end][:200])

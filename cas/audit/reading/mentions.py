@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from cas.audit.reading.definitions import branch, sign_count
@@ -34,11 +35,11 @@ class Point:
     text: str
     statement: Statement
 
-    @property
+    @cached_property
     def key(self) -> str:
         return key_of(tokens_of(self.text))
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """The coordinates that are lone symbols; "" for any other."""
         return tuple(map(lone_name, bracketed(tokens_of(self.text)) or ()))
@@ -78,6 +79,7 @@ def points_in(statement: Statement) -> list[Point]:
     return points
 
 
+@lru_cache(maxsize=20_000)
 def matrix_shape(text: str) -> tuple[int, int] | None:
     """The rows and columns of the one matrix that a side holds, outside any fraction."""
     matrices = [token for token in tokens_of(text) if token.head == r"\matrix"]
@@ -91,6 +93,7 @@ def is_jacobian_name(name: str) -> bool:
     return _JACOBIAN_NAME.fullmatch(name) is not None
 
 
+@lru_cache(maxsize=20_000)
 def quantity_in(text: str) -> Quantity | None:
     """What a side stands for, if it has the form of J(E), tr J(E) or det(J - λI)."""
     text, point = evaluated(text)

@@ -81,6 +81,28 @@ def _is_plain(equation: sp.Expr) -> bool:
     return all(g.is_Symbol or not g.free_symbols for g in generators_of([equation]))
 
 
+@lru_cache(maxsize=4096)
+def _domain(
+    values: tuple[sp.Expr, ...],
+    equations: tuple[sp.Expr, ...],
+    assumed: tuple[Any, ...],
+    unsigned: frozenset[str],
+) -> Domain | None:
+    base = Domain(*assumed, *(sp.Eq(equation, 0, evaluate=False) for equation in equations))
+    symbols = {symbol for value in (*values, *equations) for symbol in value.free_symbols}
+    signed = sorted((symbol for symbol in symbols if symbol.name not in unsigned), key=str)
+    for conditions in ([s > 0 for s in signed], [sp.Ne(s, 0) for s in signed], []):
+        domain = base.where(*conditions)
+        try:
+            if equations and not domain.exists(thorough=False).truth:
+                continue
+            if next(domain.points(*values, *equations, sp.S.One), None) is not None:
+                return domain
+        except (ZeroDivisionError, Undecided):
+            return None
+    return None
+
+
 def is_decorated(name: str, variable: str) -> bool:
     """Whether a name is a variable's with a mark, as x^*, x_1 or x with a bar."""
     base, _, script = variable.partition("_")
@@ -146,9 +168,12 @@ class Scope:
 
     def _fixed_for(self, found: Found | None) -> frozenset[str]:
         own = found.symbols if found else frozenset()
-        others = {name for system in self.usable for name in system.symbols} - own
-        likeliest = [d for name in others for d in self.definitions.of(name, self.statement)[:1]]
-        numbers = {definition.name for definition in likeliest if is_number(definition.text)}
+        others = {name for system in self.usable[:_MOST_SYSTEMS] for name in system.symbols} - own
+        numbers = {
+            name
+            for name in others & self.definitions.valued
+            if any(is_number(d.text) for d in self.definitions.of(name, self.statement)[:1])
+        }
         return own | numbers | {name for name, _ in self.orders.values}
 
     def is_explained(self, name: str, recently: bool = False) -> bool:
@@ -193,20 +218,8 @@ class Scope:
         self, values: Sequence[sp.Expr], equations: Sequence[sp.Expr], free: Iterable[str] = ()
     ) -> Domain | None:
         """Where a claim is judged: with its symbols positive, if that leaves any point."""
-        assumed = [self.valued(value_of(tree)) for tree in self.orders.assumptions]
-        base = Domain(*assumed, *(sp.Eq(e, 0, evaluate=False) for e in equations))
-        symbols = {s for value in (*values, *equations) for s in value.free_symbols}
-        named = sorted((s for s in symbols if s.name not in (*self.unsigned, *free)), key=str)
-        for conditions in ([s > 0 for s in named], [sp.Ne(s, 0) for s in named], []):
-            domain = base.where(*conditions)
-            try:
-                if equations and not domain.exists(thorough=False).truth:
-                    continue
-                if next(domain.points(*values, *equations, sp.S.One), None) is not None:
-                    return domain
-            except (ZeroDivisionError, Undecided):
-                return None
-        return None
+        assumed = tuple(self.valued(value_of(tree)) for tree in self.orders.assumptions)
+        return _domain(tuple(values), tuple(equations), assumed, self.unsigned.union(free))
 
     def hypotheses(self, symbols: set[sp.Symbol], fixed: frozenset[str]) -> list[Hypothesis]:
         """The stated equations that bear on these symbols, the nearest first."""
@@ -215,11 +228,16 @@ class Scope:
         block = document.start(document.blocks, statement)
         recent = document.start(document.sentences, statement, back=1)
         variables = {name for found in self.systems for name in found.variables}
-        stated = document.between(max(statement.position - 30_000, 0), end)[-400:]
+        stated = document.between(max(statement.position - 30_000, 0), end)[-200:]
         found: dict[sp.Expr, Hypothesis] = {}
-        for other in sorted(stated, key=lambda s: abs(s.position - statement.position)):
-            own = other is self.statement
-            for equation in () if own else _equations(self.definitions, other, fixed):
+        names = {symbol.name for symbol in symbols}
+        for other in sorted(
+            (s for s in stated if "=" in s.relations),
+            key=lambda s: abs(s.position - statement.position),
+        ):
+            written = frozenset().union(*map(names_in, other.sides))
+            idle = other is self.statement or not (written & names or written - fixed)
+            for equation in () if idle else _equations(self.definitions, other, fixed):
                 equation = self.valued(equation)
                 local = any(symbol.name in variables for symbol in equation.free_symbols)
                 if equation.free_symbols & symbols and not (local and other.position < recent):

@@ -110,6 +110,7 @@ def names_in(text: str) -> frozenset[str]:
     return frozenset(name for name, _ in occurrences(tokens_of(text)))
 
 
+@lru_cache(maxsize=20_000)
 def evaluated(text: str) -> tuple[str, Tokens]:
     r"""The expression and the subscript of \left. ... \right|_{...}."""
     tokens = tokens_of(text)

@@ -11,6 +11,9 @@ from typing import NamedTuple
 
 from cas.notation.alphabet import SYNONYMS
 
+# A formula with more commands and signs outside its brackets, or a longer chain, is not read.
+MAX_SIGNS, MAX_SIDES = 5000, 60
+
 _ENVIRONMENT = re.compile(r"\\(begin|end)\{([A-Za-z]+)\*?\}")
 _COLUMNS = re.compile(r"\s*(?:\[[a-z]\]\s*)?\{(?:[^{}]|\{[^{}]*\})*\}")
 _NOT_CONTENT = re.compile(
@@ -127,7 +130,11 @@ def _relation(match: re.Match[str]) -> str | None:
 
 def split_math(text: str) -> list[Chain]:
     """The chains of a formula. A last chain with no sides carries any closing words."""
-    return _Splitter(without_layout(text)).run()
+    splitter = _Splitter(without_layout(text))
+    chains = splitter.run() if len(splitter.tokens) <= MAX_SIGNS else None
+    if chains is None or any(len(chain.sides) > MAX_SIDES for chain in chains):
+        return [Chain((r"\dots", r"\dots"), ("=",), (0, 0))]
+    return chains
 
 
 class _Splitter:

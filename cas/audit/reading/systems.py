@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -89,8 +89,13 @@ class Found:
         """With its numerical checks, which hold for every result that is built on it."""
         if self.reason:
             return sp.ImmutableMatrix(self.field).jacobian(self.coordinates), ()
-        with recorded() as checks:
-            return self.system.jacobian(), tuple(checks)
+        return _checked_jacobian(self.system)
+
+
+@lru_cache(maxsize=256)
+def _checked_jacobian(system: System) -> tuple[sp.ImmutableMatrix, tuple[Check, ...]]:
+    with recorded() as checks:
+        return system.jacobian(), tuple(checks)
 
 
 def unwrapped(tree: Node) -> Node:
