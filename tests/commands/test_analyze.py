@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -45,10 +46,13 @@ def test_two_parameters_give_a_diagram(run_cas, tmp_path):
     assert (tmp_path / "reports/brusselator/figures/diagram.pdf").exists()
 
 
-def test_the_report_is_the_same_for_any_number_of_jobs(run_cas, overfull, tmp_path):
-    folder, written = tmp_path / "reports/rosenzweig_macarthur", []
-    for jobs in (1, 3):
-        analyze(run_cas, tmp_path, "rosenzweig_macarthur", "--jobs", jobs)
+def test_the_report_is_the_same_for_any_jobs_and_hash_seed(run_cas, overfull, tmp_path):
+    model = '[equations]\nx = "a + b*x + c*x^2 - x^4"\ny = "-y"\n[parameters]\n'
+    (tmp_path / "m.toml").write_text(model + 'a = "real"\nb = "real"\nc = "real"\n')
+    folder, written = tmp_path / "reports/m", []
+    for jobs in ("1", "3"):
+        seeded = os.environ | {"PYTHONHASHSEED": jobs}
+        run_cas(tmp_path, "analyze", "m.toml", "--no-pdf", "--jobs", jobs, env=seeded, check=True)
         written.append([(folder / name).read_bytes() for name in ("report.tex", "results.json")])
     assert written[0] == written[1]
     assert overfull(folder) == []
