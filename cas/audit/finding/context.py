@@ -109,7 +109,7 @@ class Context:
             id=stem + (f"-{self.ids[stem]}" if self.ids[stem] > 1 else ""),
             where=f"({labels[0]})" if labels else self.document.title(statement) or str(place),
             label=label,
-            printed=text,
+            printed=re.sub(r"(\\[A-Za-z]+) +(?![ A-Za-z])", r"\1", text),
             file=place.file,
             line=place.line,
             scope=scope,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cas.audit.finding.context import Context, Matrix
@@ -53,6 +53,8 @@ class LinearFinder:
                 context.matrices.append(Matrix(scope.statement, name, (), None))
             return
         target = context.target(scope, quantity, derived=kinds != ("jacobian",))
+        if kinds == ("eigenvalues",) and not (chain.is_governed or scope.orders.word):
+            target = replace(target, certain=False)
         label = " or ".join(_LABELS[kind] for kind in kinds)
         if target.certain and target.points and (point := target.points[0]) and point.name:
             label += f" at ${symbol_latex(point.name)}$"
@@ -174,10 +176,19 @@ class _Chain:
             return not self.of_jacobian(self.sides[0]) and (not name or name in scope.fixed())
         if name.partition("_")[0] not in _EIGENVALUE_LETTERS or name in scope.fixed():
             return False
+        if not name.startswith("lambda"):
+            # In "the eigenvalues are μ ± iω, where μ = ...", μ is not one of them.
+            return self.is_governed
         recent = scope.document.before(scope.statement, back=1)
         said = wording.EIGENVALUE.search(self.before + scope.document.after(scope.statement))
-        solved = name.startswith("lambda") or wording.ROOTS.search(self.before)
-        return bool(said or (solved and wording.CHARACTERISTIC.search(recent)))
+        return bool(said or wording.CHARACTERISTIC.search(recent))
+
+    @property
+    def is_governed(self) -> bool:
+        """Whether the words say outright that it is an eigenvalue."""
+        recent = self.scope.document.before(self.scope.statement, back=1)
+        root = wording.CHARACTERISTIC.search(recent) and wording.governs(wording.ROOTS, self.before)
+        return bool(root) or wording.governs(wording.EIGENVALUE, self.before)
 
     @property
     def is_introduced(self) -> bool:

@@ -130,4 +130,4 @@ def _is_asserted(scope: Scope, name: str) -> bool:
         return True
     if re.match(r"E(?:$|_|tilde|bar|hat)", name):
         return wording.EQUILIBRIUM.search(statement.introduction + scope.block) is not None
-    return bool(name and statement.relations and wording.EQUILIBRIUM.search(before + after))
+    return bool("_" in name and statement.relations and wording.EQUILIBRIUM.search(before))

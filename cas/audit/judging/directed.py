@@ -184,7 +184,7 @@ def _lyapunov_trials(site: Site, order: int) -> Iterator[Trial]:
             final=name == "V",
             sure=True,
             implied=(),
-            positive=(determinant,),
+            positive=(factor(determinant),),
             equations=(*equations, *(value for value in lower if value != 0)),
             note=f"{site.note} This compares it with ${name}_{order}$, where the trace is zero.",
         )

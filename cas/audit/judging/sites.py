@@ -15,7 +15,7 @@ from cas.algebra.rational import coefficient_list, factor, factors, is_zero
 from cas.audit.judging.checks import Check
 from cas.audit.judging.trials import Trial, is_involved
 from cas.audit.reading import wording
-from cas.audit.reading.mentions import Point
+from cas.audit.reading.mentions import Point, matrix_shape
 from cas.audit.reading.scope import Hypothesis, Reading, Scope, is_decorated
 from cas.audit.reading.sides import names_in
 from cas.audit.reading.systems import Found
@@ -102,6 +102,8 @@ class Site:
             doubt = f"${symbol_latex(unknown[0])}$ is not defined"
         elif hidden:
             doubt = f"it may be about the system at {hidden[0].statements[0].place}"
+        elif any(matrix_shape(d.text) for d in self.reading.resolver.used):
+            doubt = "it is not clear which matrix it refers to"
         elif printed.atoms(sp.Function) - derived.atoms(sp.Function):
             doubt = "it holds a function that the system does not"
         parameters = {symbol.name for symbol in derived.free_symbols} - own - set(free)
@@ -137,7 +139,9 @@ class Site:
     @property
     def note(self) -> str:
         at = f" at ${to_latex(self.point)}$" if self.stand_ins else ""
-        at = at if len(at) < 300 else " at the point given"
+        if len(at) > 50:
+            named = self.source and self.source.name
+            at = f" at ${symbol_latex(named)}$" if named else " at the point given"
         using = ", using the equilibrium equations" if self.equations else ""
         return f"For the system at {self.found.statements[0].place}{at}{using}."
 

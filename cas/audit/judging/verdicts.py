@@ -11,6 +11,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from cas.algebra.calculus import tidy
 from cas.algebra.crosscheck import recorded
 from cas.algebra.domain import Domain
 from cas.algebra.numeric import evaluate
@@ -109,7 +110,7 @@ def _compared(check: Check, trial: Trial, rescalable: bool) -> Outcome:
         )
         result = claim.compare(trial.printed, trial.derived if trial.other_tree else _tidied(trial))
     if trial.shown is not None and trial.agrees:
-        result = replace(result, derived=trial.shown)
+        result = replace(result, derived=tidy(trial.shown))
     elif trial.shown is not None:
         result = replace(result, diagnosis=_NOT_ZERO.get(check.subject), correction=None)
         result = replace(result, compared=None)
@@ -122,7 +123,7 @@ def _confirmed(printed: Any, derived: Any, domain: Domain) -> Result:
     """With its numerical checks, which a remembered result would otherwise lose."""
     with recorded() as checks:
         result = FormulaClaim(id="", where="", label="", domain=domain).compare(printed, derived)
-    return replace(result, checks=tuple(checks))
+    return replace(result, derived=tidy(derived), checks=tuple(checks))
 
 
 def _tidied(trial: Trial) -> sp.Expr:

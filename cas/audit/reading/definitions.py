@@ -102,11 +102,16 @@ def _definitions(statement: Statement, passing: bool) -> Iterator[Definition]:
                 # In f = a + b = 0 the zero is a condition on a + b, unless all else is a name.
                 formulas = [i for i in others[:-1] if not head_of(statement.sides[i])]
                 others = others[:-1] if formulas and place != run[-1] else others
-            others.sort(key=lambda index: head_of(statement.sides[index]) is not None)
+            others.sort(key=lambda index: _is_indirect(statement.sides[index]))
             for index in others[:4]:
                 if place == run[0] or not head_of(statement.sides[index]):
                     case = passing and is_number(statement.sides[index])
                     yield from _named(statement, place, index, case)
+
+
+def _is_indirect(text: str) -> bool:
+    """Of T = tr J = a + b, the last side is the one to put in for T."""
+    return head_of(text) is not None or bool(re.match("(?i)tr|det", key_of(tokens_of(text)[:3])))
 
 
 def _named(statement: Statement, place: int, index: int, passing: bool) -> Iterator[Definition]:

@@ -133,7 +133,7 @@ def split_math(text: str) -> list[Chain]:
     splitter = _Splitter(without_layout(text))
     chains = splitter.run() if len(splitter.tokens) <= MAX_SIGNS else None
     if chains is None or any(len(chain.sides) > MAX_SIDES for chain in chains):
-        return [Chain((r"\dots", r"\dots"), ("=",), (0, 0))]
+        return [Chain((r"a + \dots", r"b + \dots"), ("=",), (0, 0))]
     return chains
 
 

@@ -16,7 +16,8 @@ EQUILIBRIUM = _words(
 NO_EQUILIBRIUM = _words(
     r"not|no|never|cannot|neither|initial\w*|start\w*|intervals?|\w*vectors?|translat\w+|shift\w*"
     r"|mov\w+|bring\w*|infinit\w+|pseudo\w*|virtual|tangen\w+|near|close|approximat\w+|plane|curve"
-    r"|maximum|minimum|vertex|through|slid\w+|undefined|map|uniqueness|blow\w*|chart|candidates?"
+    r"|maximum|minimum|vert\w+|corners?|segments?"
+    r"|through|slid\w+|undefined|map|uniqueness|blow\w*|chart|candidates?"
 )
 JACOBIAN = _words(r"jacobi\w*|(?:variational|community|stability) matri\w+|lineari[sz]\w+")
 OTHER_MATRIX = _words(
