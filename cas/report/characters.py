@@ -35,6 +35,8 @@ def escape(text: str) -> str:
         run = 0 if character.isspace() else run + 1
         if run > _LONGEST_WORD and run % 4 == 0:
             pieces.append(r"\allowbreak{}")
+        if character == "-" and pieces[-1:] == ["-"]:
+            pieces.append("{}")  # or TeX joins the two into a dash
         pieces.append(_character(character))
     return "".join(pieces)
 

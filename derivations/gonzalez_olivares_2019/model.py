@@ -41,7 +41,7 @@ system = System(
 
 families = equilibrium_families(system)
 (interior,) = (family for family in families if family.polynomial is not None)
-quadratic = interior.polynomial
+quadratic = interior.equation.lhs
 B0, minus_B1, _ = coefficient_list(quadratic, u)
 B1, Delta = -minus_B1, discriminant(quadratic, u)
 two_equilibria = sp.And(B1 > 0, B0 > 0, Delta > 0)
