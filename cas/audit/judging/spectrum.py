@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -21,6 +22,7 @@ _LARGEST_DISCRIMINANT = 250
 _I = sp.Symbol("i")
 
 
+@lru_cache(maxsize=1024)
 def invariants(matrix: Any) -> tuple[sp.Expr, sp.Expr]:
     """The trace and the determinant, not multiplied out."""
     a, b, c, d = matrix
@@ -61,7 +63,7 @@ def eigenvalue_trials(site: Site, matrix: Any, taken: sp.Expr | None) -> Iterato
         if (numerical := site.trial(parts, truth, tree=None, final=False)).has_decimals:
             yield numerical
             return
-    halves = _conjugate_halves(printed, imaginary, set(generators_of(site.point)))
+    halves = _conjugate_halves(printed, imaginary, site.point)
     if halves is not None:
         tree = Node("list", tuple(read_side(to_latex(part)).tree for part in halves))
         note = rf"{site.note} For eigenvalues $p \pm \sqrt{{s}}$, this compares $(p, s)$."
@@ -85,6 +87,7 @@ def eigenvalue_trials(site: Site, matrix: Any, taken: sp.Expr | None) -> Iterato
         yield replace(trial, sure=True) if repeated else trial
 
 
+@lru_cache(maxsize=1024)
 def _roots(matrix: Any, trace: sp.Expr, spread: sp.Expr) -> list[sp.Expr]:
     a, b, c, d = matrix
     if is_zero(b * c):
@@ -98,12 +101,13 @@ def _roots(matrix: Any, trace: sp.Expr, spread: sp.Expr) -> list[sp.Expr]:
     return [tidy(trace / 2) + sign * outside * sp.sqrt(inside) for sign in (1, -1)]
 
 
+@lru_cache(maxsize=1024)
 def _conjugate_halves(
-    value: sp.Expr, imaginary: bool, of_point: set[sp.Expr]
+    value: sp.Expr, imaginary: bool, point: tuple[sp.Expr, sp.Expr]
 ) -> tuple[sp.Expr, sp.Expr] | None:
     """p and s, if the value is p + √s or p - √s; s may be negative."""
     radicals = [g for g in generators_of([value]) if g.is_Pow and g.exp == sp.S.Half]
-    radicals = [radical for radical in radicals if radical not in of_point]
+    radicals = [radical for radical in radicals if radical not in generators_of(point)]
     if not imaginary and not radicals:
         return None
     marker = _I if imaginary else max(radicals, key=sp.count_ops)

@@ -13,6 +13,7 @@ from cas.audit.reading import wording
 from cas.audit.reading.document import Document, Statement
 from cas.audit.reading.sides import (
     Side,
+    Tokens,
     application,
     bracketed,
     is_number,
@@ -132,6 +133,11 @@ def _named(statement: Statement, place: int, index: int, passing: bool) -> Itera
                 yield Definition(*head, other, statement, index, passing)
 
 
+@lru_cache(maxsize=20_000)
+def _before_brackets(text: str) -> list[tuple[str, Tokens]]:
+    return [pair for pair in occurrences(tokens_of(text)) if pair[1]]
+
+
 class Definitions:
     """Every equation that could define a name."""
 
@@ -203,7 +209,8 @@ class Resolver:
         tree = self._text(text, self.statement, {}, ())
         if self.nodes > self.limit:
             raise self._too_large()
-        check_size(tree)
+        if len(self.sides) > 1:  # each side was measured when it was read
+            check_size(tree)
         return tree
 
     def _too_large(self) -> NotationError:
@@ -224,8 +231,8 @@ class Resolver:
         self, text: str, use: Statement, open_: tuple[str, ...]
     ) -> Iterator[tuple[str, bool]]:
         tokens = tokens_of(text)
-        for name, parenthesis in occurrences(tokens):
-            known = self.definitions.of(name, use) if parenthesis and name not in open_ else []
+        for name, parenthesis in _before_brackets(text):
+            known = self.definitions.of(name, use) if name not in open_ else []
             functions = [d for d in known if d.parameters is not None]
             if not functions:
                 continue

@@ -127,6 +127,7 @@ def is_number(text: str) -> bool:
     return bool(tokens_of(text)) and not names_in(text)
 
 
+@lru_cache(maxsize=20_000)
 def timeless(text: str) -> str:
     """x for x(t)."""
     return _TIME.sub(" ", text)
