@@ -111,5 +111,7 @@ OPERATORS = commands(
     "cos sin tan cot arccos arcsin arctan cosh sinh tanh exp ln log max min det tr Tr trace sgn "
     "sign Re Im"
 )
-MATRICES = frozenset({"pmatrix", "bmatrix", "Bmatrix", "vmatrix", "matrix", "smallmatrix", "array"})
+MATRICES = frozenset(
+    fence + kind for fence in ("", *"pbBv") for kind in ("matrix", "smallmatrix", "NiceMatrix")
+) | {"array"}
 ALIGNMENTS = frozenset({"aligned", "split", "gathered", "multlined", "align", "equation"})

@@ -212,6 +212,13 @@ class _Grouper:
         if head == r"\sqrt":
             index = self.sequence(self.pending.pop(), depth + 1, "]") if self.peek() == "[" else []
             return [Token(head, column, (tuple(self.argument(token, depth)), tuple(index)))]
+        if head in (r"\matrix", r"\vmatrix"):
+            return [Token(head, column, (_filled(self.argument(token, depth)),))]
+        if head in (r"\overset", r"\stackrel"):
+            above = self.argument(token, depth)
+            if key_of(above).strip() not in (".", r"\cdot"):
+                return [token, *above]
+            head = r"\dot"
         if head in _ACCENTS:
             inner = self.argument(token, depth)
             end = 1 if all(rest.head in ("_", "^") for rest in inner[1:]) else len(inner)
@@ -298,18 +305,36 @@ class _Grouper:
         return operand and self.pending[-1].column == sign.column + 1
 
     def environment(self, token: Token, depth: int) -> list[Token]:
-        name = self.verbatim(token).rstrip("*")
+        written = self.verbatim(token)
+        name = written.rstrip("*")
         if name not in alphabet.MATRICES | alphabet.ALIGNMENTS:
             raise NotationError(f"the environment {name} is not a formula", column=token.column)
+        # Here, unlike in a plain pmatrix, a bracket sets the alignment and is no part of an entry.
+        takes_option = name == "array" or "Nice" in name or written.endswith("matrix*")
+        if takes_option and self.peek() == "[":
+            self.sequence(self.pending.pop(), depth + 1, "]")
         if name == "array":
             self.verbatim(token)
         body = self.sequence(token, depth + 1, r"\end")
         self.verbatim(token)
         if name in alphabet.ALIGNMENTS:
             return body
-        return [
-            Token(r"\vmatrix" if name == "vmatrix" else r"\matrix", token.column, (tuple(body),))
-        ]
+        head = r"\vmatrix" if name.startswith("v") else r"\matrix"
+        return [Token(head, token.column, (_filled(body),))]
+
+
+def _filled(body: list[Token]) -> tuple[Token, ...]:
+    """A matrix less the empty rows and columns that only space it out."""
+    rows = [list(split_at(row, {"&"})) for row in split_at(body, {r"\\"})]
+    rows = [row for row in rows if any(row)]
+    used = {place for row in rows for place, entry in enumerate(row) if entry}
+    tokens: list[Token] = []
+    for row in rows:
+        column = next(entry[0].column for entry in row if entry)
+        for count, entry in enumerate(entry for place, entry in enumerate(row) if place in used):
+            separator = Token("&" if count else r"\\", column)
+            tokens += [separator, *entry] if count or tokens else entry
+    return tuple(tokens)
 
 
 def _attach(tokens: list[Token], script: Token, content: list[Token]) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from cas.audit.finding.context import Context, Matrix
@@ -14,9 +14,9 @@ from cas.audit.reading import wording
 from cas.audit.reading.definitions import branch, head_of, sign_count
 from cas.audit.reading.directives import LINEAR
 from cas.audit.reading.document import MARK
-from cas.audit.reading.mentions import Quantity, matrix_shape, quantity_in
+from cas.audit.reading.mentions import Point, Quantity, as_matrix, matrix_shape, quantity_in
 from cas.audit.reading.scope import Scope
-from cas.audit.reading.sides import evaluated, lone_name, names_in, tokens_of
+from cas.audit.reading.sides import bracketed, evaluated, latex_of, lone_name, names_in, tokens_of
 from cas.notation.names import symbol_latex
 
 _EIGENVALUE_LETTERS = ("lambda", "mu", "xi", "sigma", "Lambda", "zeta", "nu", "rho", "chi")
@@ -28,6 +28,7 @@ _LABELS = {
     "characteristic": "the characteristic polynomial",
     "eigenvalues": "an eigenvalue",
 }
+_LISTS = re.compile(r"(?i)\b(?:are|has (?:the )?eigenvalues)\s*$")
 _INTRODUCES = re.compile(
     rf"(?:\b(?:is|are|by|equals?|and|trace|determinant)|values?|:|{MARK}\s*,)\s*$"
 )
@@ -39,10 +40,11 @@ class LinearFinder:
         self.eigenvalues: list[Check] = []
 
     def checks(self, scope: Scope, run: list[int]) -> Iterator[Check]:
-        sides = [scope.statement.sides[index] for index in run]
+        sides = [as_matrix(scope.statement.sides[index]) for index in run]
         for sign in range(sign_count(sides)):
-            chain = _Chain(self.context, scope, [branch(side, sign) for side in sides])
-            yield from self._checks(chain, run)
+            signed = [branch(side, sign) for side in sides]
+            for own in _each_eigenvalue(scope, signed) or [signed]:
+                yield from self._checks(_Chain(self.context, scope, own), run)
 
     def _checks(self, chain: _Chain, run: list[int]) -> Iterator[Check]:
         context, scope, kinds = self.context, chain.scope, chain.kinds
@@ -53,16 +55,17 @@ class LinearFinder:
                 context.matrices.append(Matrix(scope.statement, name, (), None))
             return
         target = context.target(scope, quantity, derived=kinds != ("jacobian",))
-        if kinds == ("eigenvalues",) and not (chain.is_governed or scope.orders.word):
-            target = replace(target, certain=False)
+        sure = kinds != ("eigenvalues",) or bool(chain.is_governed or scope.orders.word or quantity)
         label = " or ".join(_LABELS[kind] for kind in kinds)
+        label = "minus " * (quantity is not None and quantity.sign < 0) + label
         if target.certain and target.points and (point := target.points[0]) and point.name:
             label += f" at ${symbol_latex(point.name)}$"
         monic, last = chain.sides[-1] != "0", None
         for index, text in zip(run, chain.sides, strict=True):
             if chain.is_explicit(text, first=index == run[0] and len(run) > 1):
                 sibling = self._sibling(scope) if kinds == ("eigenvalues",) else None
-                method = Linear(kinds, target, chain.variable, monic, sibling)
+                sign = quantity.sign if quantity else 1
+                method = Linear(kinds, target, chain.variable, monic, sibling, sign, sure)
                 last = context.check(scope, text, kinds[0], label, method, index, last)
                 yield last
         if last is not None and kinds == ("eigenvalues",):
@@ -74,6 +77,25 @@ class LinearFinder:
         start = scope.document.start(scope.document.sentences, scope.statement)
         own = [check for check in self.eigenvalues[-3:] if check.scope.statement.position >= start]
         return own[0] if len(own) == 1 else None
+
+
+def lists_eigenvalues(scope: Scope) -> bool:
+    """Whether a pair is the two eigenvalues, and so no point."""
+    return bool(_each_eigenvalue(scope, list(scope.statement.sides)))
+
+
+def _each_eigenvalue(scope: Scope, sides: list[str]) -> list[list[str]]:
+    """(λ₁, λ₂) = (a, b), or "the eigenvalues are {a, b}", as one chain for each."""
+    lists = [bracketed(tokens_of(side)) or [] for side in sides]
+    if any(len(items) != 2 for items in lists):
+        return []
+    if len(sides) == 1:
+        spoken = wording.governs(wording.EIGENVALUE, scope.before)
+        listed = spoken and _LISTS.search(scope.before) is not None
+    else:
+        names = [lone_name(item) for item in lists[0]]
+        listed = all(name.startswith("lambda_") and name not in scope.fixed() for name in names)
+    return [[latex_of(items[place]) for items in lists] for place in (0, 1)] if listed else []
 
 
 @dataclass
@@ -109,6 +131,9 @@ class _Chain:
 
     def of_jacobian(self, text: str) -> Quantity | None:
         quantity = quantity_in(text)
+        if quantity and quantity.kind == "jacobian" and quantity.matrix.startswith("lambda_"):
+            at_point = isinstance(self.context.point(quantity.point, self.scope), Point)
+            return Quantity("eigenvalues", "J", quantity.point) if at_point else None
         return quantity if quantity and self.context.is_jacobian(quantity.matrix) else None
 
     @cached_property
@@ -140,7 +165,7 @@ class _Chain:
             return False
         if self.quantity is not None:
             return not wording.OTHER_MATRIX.search(self.scope.before[-60:])
-        if not all(matrix_shape(side) or quantity_in(side) for side in self.sides):
+        if not all(matrix_shape(s) or quantity_in(s) or r"\partial" in s for s in self.sides):
             return False
         recent = self.scope.document.before(self.scope.statement, back=1)
         cues = list(wording.JACOBIAN.finditer(recent))
@@ -153,7 +178,8 @@ class _Chain:
             rf"(?i)\bat\b.*(?:{MARK}|origin)", self.scope.before
         )
         if not cues and not (carried and at_point):
-            return False
+            after = self.scope.document.after(self.scope.statement)
+            return wording.is_called(wording.JACOBIAN, after)
         since = recent[cues[-1].end() :] if cues else self.scope.before
         return not wording.OTHER_MATRIX.search(since) and not re.search(r"\bwhere\b", since)
 
@@ -181,7 +207,18 @@ class _Chain:
             return self.is_governed
         recent = scope.document.before(scope.statement, back=1)
         said = wording.EIGENVALUE.search(self.before + scope.document.after(scope.statement))
-        return bool(said or wording.CHARACTERISTIC.search(recent))
+        return bool(said or wording.CHARACTERISTIC.search(recent) or self.follows_jacobian)
+
+    @property
+    def follows_jacobian(self) -> bool:
+        """Whether this sentence or the last gives a Jacobian, or det(J - λI)."""
+        document, statement = self.scope.document, self.scope.statement
+        start = document.start(document.sentences, statement, back=1)
+        if any(m.check and m.statement.position >= start for m in self.context.matrices[-1:]):
+            return True
+        earlier = document.between(start, statement.position)[-10:]
+        quantities = filter(None, (self.of_jacobian(other.sides[0]) for other in earlier))
+        return any(quantity.kind == "characteristic" for quantity in quantities)
 
     @property
     def is_governed(self) -> bool:
@@ -223,7 +260,10 @@ class _Chain:
             return False
         if self.kinds == ("jacobian",):
             names = names_in(text)
-            partials = names and all(re.fullmatch(r"\w_[a-z]", name) for name in names)
+            partials = names and all(
+                re.fullmatch(r"\w_[a-z]", name) and not self.scope.is_explained(name)
+                for name in names
+            )
             return matrix_shape(text) == (2, 2) and not partials and r"\partial" not in text
         head = head_of(text)
         if head is None:

@@ -13,8 +13,8 @@ from cas.audit.reading import wording
 from cas.audit.reading.definitions import sign_count
 from cas.audit.reading.document import Statement
 from cas.audit.reading.mentions import Point
-from cas.audit.reading.scope import Scope, decorated_like, is_decorated
-from cas.audit.reading.sides import lone_name, names_in, tokens_of
+from cas.audit.reading.scope import Scope
+from cas.audit.reading.sides import decorated_like, is_decorated, lone_name, names_in, tokens_of
 from cas.notation.names import symbol_latex
 
 
@@ -28,14 +28,17 @@ class PointFinder:
         """`pairs` are those of one statement, such as E = (x_1, y_1) = (1, 2)."""
         for name in dict.fromkeys(point.name for point in pairs):
             own = [point for point in pairs if point.name == name]
+            signs = sign_count(scope.statement.sides)
             if any(_names_parameters(point, scope) for point in own[:-1]):
                 continue
             asserted = _is_asserted(scope, name)
             words = scope.statement.introduction + scope.sentence
             if asserted or name or wording.EQUILIBRIUM.search(words):
                 explicit = [point for point in own if not all(point.names)] or own[-1:]
-                for point in explicit[-sign_count(scope.statement.sides) :]:
-                    yield from self._point(scope, point, own, asserted)
+                for point in explicit[-signs:]:
+                    # With a ±, the other sign gives another point, not another name for this one.
+                    aliases = [alias for alias in own if signs == 1 or alias not in explicit]
+                    yield from self._point(scope, point, [point, *aliases], asserted)
 
     def _point(
         self, scope: Scope, point: Point, aliases: list[Point], asserted: bool
@@ -123,6 +126,9 @@ def _is_asserted(scope: Scope, name: str) -> bool:
     statement = scope.statement
     before, after = f"{statement.introduction} {scope.before}", scope.document.after(statement)
     if wording.NO_EQUILIBRIUM.search(before[-150:] + re.split("[,;]", after)[0][:60]):
+        return False
+    recent = scope.document.before(statement, back=1)
+    if wording.OPTIMUM.search(recent) and re.search(r"(?i)critical|stationary", before + after):
         return False
     if wording.governs(wording.EQUILIBRIUM, before) or wording.is_called(
         wording.EQUILIBRIUM, after

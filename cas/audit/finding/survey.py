@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from cas.audit.finding.chains import step_checks
 from cas.audit.finding.context import Context
 from cas.audit.finding.directed import DirectedFinder
-from cas.audit.finding.linear import LinearFinder
+from cas.audit.finding.linear import LinearFinder, lists_eigenvalues
 from cas.audit.finding.points import PointFinder
 from cas.audit.judging.checks import Check
 from cas.audit.reading.definitions import Definitions, equal_sides
@@ -30,7 +30,7 @@ def survey(
         in_system = statement in context.members
         if word in DIRECTED:
             yield from directed.checks(scope)
-        elif not in_system and (pairs := points_in(statement)):
+        elif not in_system and (pairs := points_in(statement)) and not lists_eigenvalues(scope):
             yield from points.checks(scope, pairs)
         else:
             for run in equal_sides(statement):

@@ -15,8 +15,8 @@ from cas.audit.judging.spectrum import invariants
 from cas.audit.judging.trials import Trial
 from cas.audit.judging.verdicts import doubt_about, settle
 from cas.audit.reading.directives import Directive
-from cas.audit.reading.scope import Scope, is_decorated
-from cas.audit.reading.sides import lone_name, tokens_of
+from cas.audit.reading.scope import Scope
+from cas.audit.reading.sides import is_decorated, lone_name, tokens_of
 from cas.audit.reading.systems import Found
 from cas.claims.condition import ConditionClaim, Logic
 from cas.claims.results import Verdict

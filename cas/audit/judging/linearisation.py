@@ -16,7 +16,8 @@ from cas.audit.judging.steps import judge_step
 from cas.audit.judging.trials import Trial
 from cas.audit.judging.verdicts import settle
 from cas.audit.reading import wording
-from cas.audit.reading.sides import evaluated
+from cas.audit.reading.mentions import UNSTATED
+from cas.audit.reading.sides import evaluated, is_number
 from cas.claims.results import Verdict
 from cas.errors import NotationError
 
@@ -28,7 +29,8 @@ class Linear:
     """The method that judges a side as one of the `kinds`, and remembers the trial that did it.
 
     `variable` is that of a characteristic polynomial, which is `monic` unless it is set to zero.
-    `sibling` is the other eigenvalue of a pair.
+    `sibling` is the other eigenvalue of a pair, and `sign` is -1 for minus the trace.
+    It is `sure` unless the kind is only inferred from a letter.
     """
 
     kinds: tuple[str, ...]
@@ -36,6 +38,8 @@ class Linear:
     variable: str = ""
     monic: bool = True
     sibling: Check | None = None
+    sign: int = 1
+    sure: bool = True
     trial: Trial | None = None
 
     def __call__(self, check: Check) -> Outcome:
@@ -56,7 +60,10 @@ class Linear:
         if check.text == "0":
             trials = (t for t in islice(trials, 12) if t.derived.is_number or t.agrees)
         rescalable = self.kinds[0] in ("jacobian", "trace", "determinant")
-        outcome, self.trial = settle(check, trials, rescalable)
+        # A factor that appears between two equal sides is no other convention.
+        exact = check.previous is not None and check.previous.outcome.verdict is Verdict.CONFIRMED
+        exact = exact or (self.kinds != ("jacobian",) and is_number(check.text))
+        outcome, self.trial = settle(check, trials, rescalable and not exact)
         if self.trial is None:
             return check.unchecked(_CONDITION) if check.text == "0" else outcome
         printed, derived = self.trial.printed, self.trial.derived
@@ -75,7 +82,7 @@ class Linear:
             for trial in self.at(site, site.jacobian):
                 if point is not None and point.outcome.verdict is Verdict.REFUTED:
                     trial = replace(trial, follows=point.id, final=False)
-                yield trial
+                yield trial if self.sure else replace(trial, sure=False)
         if matrix is not None and source is not None:
             yield from self.from_printed(check, matrix, source.site, text)
 
@@ -115,13 +122,13 @@ class Linear:
             return
         for kind in self.kinds:
             if kind == "jacobian":
-                yield site.trial(printed, matrix)
+                yield site.trial(_completed(printed, matrix), matrix)
             elif kind == "characteristic":
                 yield from polynomial_trials(site, matrix, self.variable, self.monic)
             elif kind == "eigenvalues":
                 yield from eigenvalue_trials(site, matrix, self.taken(site))
             else:
-                trial = site.trial(printed, invariants(matrix)[kind == "determinant"])
+                trial = site.trial(printed, self.sign * invariants(matrix)[kind == "determinant"])
                 yield replace(trial, final=False) if site.guessed and site.source else trial
 
     def taken(self, site: Site) -> sp.Expr | None:
@@ -129,6 +136,13 @@ class Linear:
         if trial is None or not trial.agrees or trial.tree is None or trial.printed.is_Matrix:
             return None
         return trial.derived if trial.site.point == site.point else None
+
+
+def _completed(printed: Any, matrix: Any) -> Any:
+    """With the true value for each entry that is left unstated."""
+    pairs = zip(printed, matrix, strict=True)
+    entries = [true if entry == sp.Symbol(UNSTATED) else entry for entry, true in pairs]
+    return sp.ImmutableMatrix(2, 2, entries)
 
 
 def _trial_of(check: Check | None) -> Trial | None:

@@ -16,8 +16,8 @@ from cas.audit.judging.checks import Check
 from cas.audit.judging.trials import Trial, is_involved
 from cas.audit.reading import wording
 from cas.audit.reading.mentions import Point, matrix_shape
-from cas.audit.reading.scope import Hypothesis, Reading, Scope, is_decorated
-from cas.audit.reading.sides import names_in
+from cas.audit.reading.scope import Hypothesis, Reading, Scope
+from cas.audit.reading.sides import is_decorated, names_in
 from cas.audit.reading.systems import Found
 from cas.claims.formula import entries
 from cas.claims.results import Verdict
@@ -91,7 +91,14 @@ class Site:
         scope, found = self.scope, self.found
         own = {s.name for value in (*self.point, *self.equations) for s in value.free_symbols}
         names = {symbol.name for symbol in printed.free_symbols} - own - set(free)
-        unknown = sorted(names - found.symbols)
+        # A point such as (1 - h, 0) brings in a parameter, and so belongs to another system.
+        foreign = {
+            symbol.name
+            for value in self.point
+            for symbol in value.free_symbols - set(self.point)
+            if not self.is_coordinate(symbol.name)
+        }
+        unknown = sorted((names | foreign) - found.symbols)
         since = self.source.statement.position if self.source else scope.statement.position
         rivals = scope.rivals(found, names, since)
         # A 2 by 2 matrix, or a pair, does not belong to a system of three equations.
@@ -102,6 +109,8 @@ class Site:
             doubt = f"${symbol_latex(unknown[0])}$ is not defined"
         elif hidden:
             doubt = f"it may be about the system at {hidden[0].statements[0].place}"
+        elif wording.CHANGED_SYSTEM.search(scope.before) and not scope.orders.word:
+            doubt = "the text seems to change the system in words"
         elif any(matrix_shape(d.text) for d in self.reading.resolver.used):
             doubt = "it is not clear which matrix it refers to"
         elif printed.atoms(sp.Function) - derived.atoms(sp.Function):

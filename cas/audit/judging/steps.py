@@ -5,21 +5,35 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 
+from cas.algebra.calculus import size
+from cas.algebra.rational import is_zero
 from cas.audit.judging.checks import Check, Outcome
 from cas.audit.judging.sites import equilibrium_equations
 from cas.audit.judging.trials import Trial
 from cas.audit.judging.verdicts import CONSTRAINT, settle
 from cas.audit.reading import wording
 from cas.audit.reading.document import MARK
-from cas.audit.reading.scope import Hypothesis, Reading, Scope, decorated_like, is_decorated
-from cas.audit.reading.sides import application, lone_name, names_in, read_side, tokens_of
+from cas.audit.reading.scope import Hypothesis, Reading, Scope
+from cas.audit.reading.sides import (
+    application,
+    decorated_like,
+    is_decorated,
+    lone_name,
+    names_in,
+    read_side,
+    tokens_of,
+)
 from cas.claims.results import Verdict
 from cas.errors import NotationError
 from cas.notation.names import symbol_latex
 from cas.notation.syntax import Node
+
+_LARGEST_CANCELLATION = 500
 
 
 @dataclass(frozen=True)
@@ -102,7 +116,22 @@ def _trial(
 
 
 def _symbols(reading: Reading) -> list[set[str]]:
-    return [{symbol.name for symbol in value.free_symbols} for value in reading.values]
+    """Those of each side, less any that is on that side only and cancels there."""
+    one, other = (value.free_symbols for value in reading.values)
+    return [
+        {symbol.name for symbol in own if symbol in one & other or not _cancels(value, symbol)}
+        for value, own in zip(reading.values, (one, other), strict=True)
+    ]
+
+
+@lru_cache(maxsize=4096)
+def _cancels(value: Any, symbol: sp.Symbol) -> bool:
+    if not isinstance(value, sp.Expr) or value.is_Matrix or size(value) > _LARGEST_CANCELLATION:
+        return False
+    try:
+        return is_zero(value - value.xreplace({symbol: sp.Dummy()}))
+    except ZeroDivisionError:
+        return False
 
 
 def _is_closed(scope: Scope, reading: Reading) -> bool:

@@ -241,6 +241,8 @@ def _agrees_somewhere(
     exact = tolerance < 1e-20
     for domain in (trial.domain or anywhere, anywhere)[: 1 + exact]:
         points = list(islice(domain.points(*trial.sides, generic=True), 40 if exact else 5))
+        # Where a symbol is zero, or two are equal, agreement is an accident.
+        points = [p for p in points if not exact or len({0, *p.values()}) > len(p)]
         if (any if exact else all)(_close(pairs, point, tolerance) for point in points):
             return True
     return False

@@ -6,7 +6,7 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from cas.audit.reading import wording
@@ -16,6 +16,8 @@ from cas.audit.reading.sides import (
     Tokens,
     application,
     bracketed,
+    components,
+    derivative,
     is_number,
     latex_of,
     lone_name,
@@ -112,7 +114,9 @@ def _definitions(statement: Statement, passing: bool) -> Iterator[Definition]:
 
 def _is_indirect(text: str) -> bool:
     """Of T = tr J = a + b, the last side is the one to put in for T."""
-    return head_of(text) is not None or bool(re.match("(?i)tr|det", key_of(tokens_of(text)[:3])))
+    return head_of(text) is not None or bool(
+        re.match("(?i)-?(?:tr|det)", key_of(tokens_of(text)[:4]))
+    )
 
 
 def _named(statement: Statement, place: int, index: int, passing: bool) -> Iterator[Definition]:
@@ -124,9 +128,9 @@ def _named(statement: Statement, place: int, index: int, passing: bool) -> Itera
         # Which root takes which sign is a matter of habit.
         names, values = names * 2, values + values[::-1]
     for left, right in zip(names, values, strict=True):
-        lefts, rights = bracketed(tokens_of(left)), bracketed(tokens_of(right))
+        lefts, rights = components(tokens_of(left)), components(tokens_of(right))
         pairs = [(left, right)]
-        if lefts and rights and len(lefts) == len(rights) > 1 and all(map(lone_name, lefts)):
+        if lefts and rights and len(lefts) == len(rights) and all(map(lone_name, lefts)):
             pairs = [(latex_of(a), latex_of(b)) for a, b in zip(lefts, rights, strict=True)]
         for one, other in pairs:
             if head := head_of(one):
@@ -149,9 +153,28 @@ class Definitions:
                 passing = wording.CONDITION.search(document.before(statement)) is not None
                 for definition in _definitions(statement, passing):
                     self.by_name[definition.name].append(definition)
+        self._differentiate()
         self.valued = {n for n, own in self.by_name.items() if any(is_number(d.text) for d in own)}
         self.of = lru_cache(maxsize=50_000)(self._of)
         self.long_names = [name for name in self.by_name if "(" in name][:200]
+
+    def _differentiate(self) -> None:
+        """A definition of p(x) is one of p'(x) and p''(x) too, where the text uses them."""
+        sides = (side for s in self.document.statements for side in s.sides)
+        primed = {n for side in sides if "'" in side or "prime" in side for n in names_in(side)}
+        for name in sorted((name for name in primed if "prime" in name), key=lambda n: (len(n), n)):
+            for parent in self.by_name.get(name.replace("prime", "", 1), []):
+                if parent.parameters and len(parent.parameters) == 1 and self._is_explicit(parent):
+                    text = derivative(parent.text, parent.parameters[0])
+                    self.by_name[name] += [replace(parent, name=name, text=text)] * bool(text)
+            if name in self.by_name:
+                self.by_name[name].sort(key=lambda definition: definition.statement.position)
+
+    def _is_explicit(self, function: Definition) -> bool:
+        """Whether no other name in its body can hide its parameter."""
+        own = set(function.parameters or ())
+        inner = [d for name in names_in(function.text) - own for d in self.by_name.get(name, [])]
+        return not any(d.parameters or names_in(d.text) & own for d in inner)
 
     def _of(self, name: str, use: Statement) -> list[Definition]:
         """The definitions that a use could mean, the likeliest first."""

@@ -16,6 +16,13 @@ _VERBATIM = re.compile(
 )
 # A macro that is a TeX program cannot be followed. It stays unknown, and so do formulas with it.
 _PROGRAM = re.compile(r"\\(?:if(?!f\b)|expandafter|csname|futurelet|loop|[gex]?def\b|let\b)|@")
+# Those of plain TeX and of the physics package.
+_AS_ENVIRONMENTS = {name: name for name in ("matrix", "pmatrix", "cases")} | {
+    "eqalign": "aligned",
+    "pmqty": "pmatrix",
+    "bmqty": "bmatrix",
+    "vmqty": "vmatrix",
+}
 
 DEFINERS = frozenset(
     "\\" + name + " "
@@ -149,6 +156,11 @@ class Macros:
             **dict.fromkeys((r"\dv ", r"\od ", r"\odv ", r"\derivative "), derivative),
             **dict.fromkeys((r"\pdv ", r"\pd "), partial),
             **dict.fromkeys((r"\dd ", r"\dif ", r"\ud "), _macro("d")),
+            **{
+                f"\\{command} ": _macro(rf"\begin{{{name}}}#1\end{{{name}}}", 1)
+                for command, name in _AS_ENVIRONMENTS.items()
+            },
+            r"\cr ": _macro(r"\\"),
             r"\abs ": _macro("|#1|", 1),
             r"\num ": _macro("#1", 1),
             r"\xspace ": _macro(""),

@@ -14,14 +14,23 @@ from cas.audit.reading.sides import (
     Tokens,
     application,
     bracketed,
+    components,
     evaluated,
     latex_of,
     lone_name,
     name_at,
     tokens_of,
 )
+from cas.notation.names import symbol_latex
 from cas.notation.tokens import Token, key_of, split_at
 
+UNSTATED = "unstated"
+"""The symbol for an entry that is printed as *, because its value does not matter."""
+
+_STAR = re.compile(
+    r"(?<=&)\s*(?:\*|\\ast|\\star)\s*(?=\\\\)|(?<=\\\\)\s*(?:\*|\\ast|\\star)\s*(?=&)"
+)
+_INDEXED = re.compile(r"[(\[](\w|\\[a-z]+ )_\{i_?j\}[)\]](?:_\{2\\cdot 2\})?")
 _OPERATORS = {"tr": "trace", "trace": "trace", "traza": "trace", "det": "determinant"}
 _JACOBIAN_NAME = re.compile(r"(J|Jac|Jcal)(tilde|bar|hat)?(_.*)?|(D|Dcal|nabla)[A-Za-z].*")
 _NOT_A_POINT = re.compile(r"[JDWfghVFGHLpqT]|phi|varphi|psi|omega|lambda")
@@ -52,6 +61,7 @@ class Quantity(NamedTuple):
     matrix: str
     point: Tokens = ()
     variable: str = ""
+    sign: int = 1
 
 
 def pair_in(tokens: Sequence[Token]) -> tuple[str, str] | None:
@@ -65,13 +75,38 @@ def pair_in(tokens: Sequence[Token]) -> tuple[str, str] | None:
     return name, f"({latex_of(items[0])}, {latex_of(items[1])})"
 
 
+def _as_tuples(sides: tuple[str, ...]) -> tuple[str, ...]:
+    """Columns as pairs, if the first holds names. Any other column is more often a vector."""
+    columns = [components(tokens_of(side)) or [] for side in sides if r"\begin" in side]
+    if len(columns) < max(len(sides), 2) or not all(columns) or not all(map(lone_name, columns[0])):
+        return sides
+    return tuple(f"({', '.join(map(latex_of, column))})" for column in columns)
+
+
+def as_matrix(text: str) -> str:
+    r"""The matrix that diag(a, b) or (a_{ij}) stands for, and one with a name for each *.
+
+    >>> print(as_matrix(r"\mathrm{diag}(r, -d)"))
+    \begin{pmatrix}r & 0 \\ 0 & - d\end{pmatrix}
+    """
+    tokens = tokens_of(text) if "diag" in text or "ij" in text else ()
+    start = next((n for n in (1, 4) if key_of(tokens[:n]) in ("diag", r"\diag ")), 0)
+    if start and len(items := bracketed(tokens[start:]) or []) == 2:
+        entries = [latex_of(items[0]), "0", "0", latex_of(items[1])]
+    elif indexed := _INDEXED.fullmatch(key_of(tokens)):
+        entries = [f"{indexed[1]}_{{{row}{column}}}" for row in "12" for column in "12"]
+    else:
+        return _STAR.sub(lambda _: f" {symbol_latex(UNSTATED)} ", text) if "&" in text else text
+    return r"\begin{{pmatrix}}{} & {} \\ {} & {}\end{{pmatrix}}".format(*entries)
+
+
 def points_in(statement: Statement) -> list[Point]:
     """The pairs of a statement such as E = (x_1, y_1) = (1, 2), all under its one name."""
     if set(statement.relations) - {"=", r"\approx"}:
         return []
     points = []
     for sign in range(sign_count(statement.sides)):
-        sides = [tokens_of(branch(side, sign)) for side in statement.sides]
+        sides = [tokens_of(branch(side, sign)) for side in _as_tuples(statement.sides)]
         pairs = [pair for side in sides if side and (pair := pair_in(side))]
         if len(pairs) + sum(bool(lone_name(side)) for side in sides) == len(sides):
             name = next(filter(None, [*map(lone_name, sides), *(pair[0] for pair in pairs)]), "")
@@ -100,6 +135,11 @@ def quantity_in(text: str) -> Quantity | None:
     tokens = tokens_of(text)
     if not tokens or len(tokens) > 200:
         return None
+    if tokens[0].head == "-":
+        opposite = quantity_in(latex_of(tokens[1:]))
+        if opposite is None or opposite.kind not in ("trace", "determinant"):
+            return None
+        return opposite._replace(point=opposite.point or point, sign=-opposite.sign)
     kind, tokens = _operator(tokens)
     while kind != "jacobian" and len(inner := bracketed(tokens) or ()) == 1:
         tokens = next(iter(inner))
@@ -149,6 +189,8 @@ def _matrix(tokens: Tokens, point: Tokens) -> tuple[str, Tokens] | None:
         script = tokens[1].parts[0]
         if pair_in(script) or re.fullmatch(r"[A-Z](tilde|bar|hat)?(_.*)?", lone_name(script)):
             name, end, point = name_at(tokens[:1], 0)[1], 2, point or script
+    if numbered := re.fullmatch(r"\^\{[(\[]([0-9]+)[)\]]\}", key_of(tokens[end : end + 1])):
+        name, end = f"{name}_{numbered[1]}", end + 1
     rest = tokens[end:]
     if not name or (rest and bracketed(rest) is None):
         return None

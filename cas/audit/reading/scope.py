@@ -29,7 +29,6 @@ _MOST_READINGS = 8
 _MOST_SYSTEMS = 5
 _MOST_HYPOTHESES = 8
 _LARGEST_HYPOTHESIS = 300
-_DECORATION = r"(?:tilde|bar|hat)?(?:_.+)?"
 
 
 class Reading(NamedTuple):
@@ -101,22 +100,6 @@ def _domain(
         except (ZeroDivisionError, Undecided):
             return None
     return None
-
-
-def is_decorated(name: str, variable: str) -> bool:
-    """Whether a name is a variable's with a mark, as x^*, x_1 or x with a bar."""
-    base, _, script = variable.partition("_")
-    tail = rf"(?:tilde|bar|hat)?_{script}.*" if script else _DECORATION
-    return name != variable and re.fullmatch(re.escape(base) + tail, name) is not None
-
-
-def decorated_like(name: str, variable: str, partner: str) -> str:
-    """The name that is to the partner as this one is to its variable: y^* for x^*."""
-    if name.startswith(variable):
-        return partner + name.removeprefix(variable)
-    accent = name.partition("_")[0].removeprefix(variable.partition("_")[0])
-    base, mark, script = partner.partition("_")
-    return base + accent + mark + script
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,6 +214,8 @@ class Scope:
         stated = document.between(max(statement.position - 30_000, 0), end)[-200:]
         found: dict[sp.Expr, Hypothesis] = {}
         names = {symbol.name for symbol in symbols}
+        # A solution is not right because the equation that it should solve can be imposed on it.
+        fixed |= {name for side in statement.sides[:1] if (name := lone_name(tokens_of(side)))}
         for other in sorted(
             (s for s in stated if "=" in s.relations),
             key=lambda s: abs(s.position - statement.position),

@@ -12,9 +12,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
+import sympy as sp
+
 from cas.errors import NotationError
 from cas.notation.alphabet import GREEK, MARKS
 from cas.notation.names import names_at
+from cas.notation.plain import to_sympy
+from cas.notation.printing import to_latex
 from cas.notation.reader import Notation
 from cas.notation.scanner import FUNCTIONS, Vocabulary
 from cas.notation.second_reader import second_reading_agrees
@@ -24,6 +28,8 @@ from cas.notation.tokens import BRACKETS, SEPARATORS, Token, closing, key_of, sp
 Tokens = tuple[Token, ...]
 
 _TIME = re.compile(r"(?<=[\w}'*])\s*(?:\\left\s*)?\(\s*(?:t|\\tau)\s*(?:\\right\s*)?\)")
+_DECORATION = r"(?:tilde|bar|hat)?(?:_.+)?"
+_NUMBERED = re.compile(r"\^\s*\{\s*(?:\\left\s*)?[(\[]\s*[0-9]+\s*(?:\\right\s*)?[)\]]\s*\}")
 _REMAINDER = re.compile(r"(?<![A-Za-z\\_^])(?:[Oo]|\\mathcal\s*\{?O\}?)\s*(?:\\left\s*)?\(")
 
 
@@ -75,6 +81,22 @@ def lone_name(tokens: Sequence[Token]) -> str:
     return name if end == len(tokens) else ""
 
 
+def is_decorated(name: str, variable: str) -> bool:
+    """Whether a name is a variable's with a mark, as x^*, x_1 or x with a bar."""
+    base, _, script = variable.partition("_")
+    tail = rf"(?:tilde|bar|hat)?_{script}.*" if script else _DECORATION
+    return name != variable and re.fullmatch(re.escape(base) + tail, name) is not None
+
+
+def decorated_like(name: str, variable: str, partner: str) -> str:
+    """The name that is to the partner as this one is to its variable: y^* for x^*."""
+    if name.startswith(variable):
+        return partner + name.removeprefix(variable)
+    accent = name.partition("_")[0].removeprefix(variable.partition("_")[0])
+    base, mark, script = partner.partition("_")
+    return base + accent + mark + script
+
+
 def bracketed(tokens: Sequence[Token]) -> list[Tokens] | None:
     """The items between commas, if one pair of brackets encloses all the tokens."""
     if not tokens or tokens[0].head not in BRACKETS or closing(tokens, 0) != len(tokens) - 1:
@@ -82,6 +104,17 @@ def bracketed(tokens: Sequence[Token]) -> list[Tokens] | None:
     if BRACKETS[tokens[0].head] != tokens[-1].head:
         return None
     return [tuple(item) for item in split_at(tokens[1:-1], {",", ";"})]
+
+
+def components(tokens: Sequence[Token]) -> list[Tokens] | None:
+    """The entries of a tuple or a column, transposed or not, if it has more than one."""
+    tokens = tokens[:-1] if key_of(tokens[-1:]) in ("^{T}", r"^{\top }") else tokens
+    items = bracketed(tokens) or [tuple(tokens)]
+    if len(items) == 1 and len(items[0]) == 1 and items[0][0].head == r"\matrix":
+        body = items[0][0].parts[0]
+        flat = any(token.head == "&" for token in body)
+        items = [] if flat else [tuple(row) for row in split_at(body, {r"\\"})]
+    return items if len(items) > 1 else None
 
 
 def application(tokens: Sequence[Token]) -> tuple[str, list[Tokens]] | None:
@@ -170,7 +203,23 @@ def read_side(text: str, defined: frozenset[tuple[str, bool]] = frozenset()) -> 
     notation = Notation()
     notation.vocabulary = _OpenVocabulary(frozenset({"e"}), dict(sorted(defined)))
     tree, ambiguities = notation.parse(text)
+    if _NUMBERED.search(text):
+        ambiguities += ("a superscript in brackets may be a label or a power",)
     return Side(text, tree, ambiguities, notation)
+
+
+def derivative(text: str, variable: str) -> str:
+    """The LaTeX of a side's derivative; "" if it has an unknown function, or is in any doubt."""
+    if any(lone_name(after[1:-1]) == variable for _, after in occurrences(tokens_of(text))):
+        return ""
+    try:
+        side = read_side(text)
+        value = to_sympy(side.tree)
+    except NotationError:
+        return ""
+    if side.ambiguities or not isinstance(value, sp.Expr) or value.is_Matrix:
+        return ""
+    return to_latex(value.diff(sp.Symbol(variable)))
 
 
 def _has_derivative(tokens: Sequence[Token]) -> bool:

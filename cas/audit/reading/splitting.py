@@ -9,23 +9,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from cas.audit.reading.layout import without_annotations, without_layout
 from cas.notation.alphabet import SYNONYMS
 
 # A formula with more commands and signs outside its brackets, or a longer chain, is not read.
 MAX_SIGNS, MAX_SIDES = 5000, 60
 
-_ENVIRONMENT = re.compile(r"\\(begin|end)\{([A-Za-z]+)\*?\}")
-_COLUMNS = re.compile(r"\s*(?:\[[a-z]\]\s*)?\{(?:[^{}]|\{[^{}]*\})*\}")
-_NOT_CONTENT = re.compile(
-    r"\\(?:label|tag|[hv]space|[hv]?phantom|color)\s*\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
-    r"|\\(?:nonumber|notag|displaystyle|textstyle|qedhere|hline|[a-z]*skip)\b"
-    r"|(?<=\\\\)\s*\[\s*-?[0-9.]+\s*[a-z]{2}\s*\]|\\(?:left|right)\s*\.|\\eqno.*"
-    r"|\\q?quad\s*\(\d+(?:\.\d+)*[a-z]?\)(?=\s*(?:$|\\\\))"
-)
-_BIG_BRACE = re.compile(
-    r"\\(?:left|[Bb]igg?l?)\s*(?:\\\{|\\lbrace)(?=[\s{]*\\begin)"
-    r"|(?<=\})\s*\\right\s*(?:\\\}|\\rbrace)"
-)
 _TOKEN = re.compile(
     r"(?P<words>\\(?:text|mbox|hbox|textrm|textit|textbf|mathrm|intertext)\s*\{(?P<said>[^{}]*)\})"
     r"|(?P<open>\\begin\{[^{}]*\}|\\\{|[{(\[])|(?P<close>\\end\{[^{}]*\}|\\\}|[})\]])"
@@ -64,45 +53,6 @@ class Chain(NamedTuple):
     doubt: str = ""
 
 
-def _blanked(match: re.Match[str]) -> str:
-    return " " * len(match[0])
-
-
-def without_layout(text: str) -> str:
-    """The text, at the same length, less labels and the environments that only arrange rows."""
-    text = _NOT_CONTENT.sub(_blanked, text)
-    characters = list(text)
-    opened: list[re.Match[str]] = []
-    arranged = False
-    for match in _ENVIRONMENT.finditer(text):
-        if match[1] == "begin":
-            opened.append(match)
-        elif opened and _arranges(begin := opened.pop(), text[begin.end() : match.start()], text):
-            takes_columns = begin[2] in ("array", "alignedat", "tabular")
-            columns = _COLUMNS.match(text, begin.end()) if takes_columns else None
-            for start, end in ((begin.start(), (columns or begin).end()), match.span()):
-                characters[start:end] = " " * (end - start)
-            if begin[2] != "split" and "=" in text[begin.end() : match.start()]:
-                characters[match.start()] = ";"
-            arranged = True
-    if arranged:
-        for brace in _BIG_BRACE.finditer(text):
-            characters[brace.start() : brace.end()] = _blanked(brace)
-    return "".join(characters)
-
-
-def _arranges(begin: re.Match[str], body: str, text: str) -> bool:
-    if begin[2] in ("aligned", "split", "gathered", "alignedat", "multlined"):
-        return True
-    piecewise = re.search(
-        r"=\s*(?:\\left\s*\\\{\s*)?$", text[max(begin.start() - 20, 0) : begin.start()]
-    )
-    moving = re.search(r"\\dot\b|'|\\prime|frac", body.partition("=")[0])
-    return "=" in body and (
-        not piecewise or (bool(moving) and "&" not in body.partition("=")[0][:-2])
-    )
-
-
 def _outermost(text: str) -> list[re.Match[str]]:
     """The tokens outside all brackets. A bracket with no partner encloses nothing."""
     tokens: list[re.Match[str]] = []
@@ -130,10 +80,16 @@ def _relation(match: re.Match[str]) -> str | None:
 
 def split_math(text: str) -> list[Chain]:
     """The chains of a formula. A last chain with no sides carries any closing words."""
-    splitter = _Splitter(without_layout(text))
+    text, remarks = without_annotations(without_layout(text))
+    splitter = _Splitter(text)
     chains = splitter.run() if len(splitter.tokens) <= MAX_SIGNS else None
     if chains is None or any(len(chain.sides) > MAX_SIDES for chain in chains):
         return [Chain((r"a + \dots", r"b + \dots"), ("=",), (0, 0))]
+    if "=" in remarks:
+        chains = [chain._replace(doubt="it may use what is remarked beside it") for chain in chains]
+    if remarks:
+        closing = chains.pop().lead if chains and not chains[-1].sides else ""
+        chains.append(Chain((), (), (), f" {remarks.rstrip('. ')} {closing}"))
     return chains
 
 

@@ -17,17 +17,23 @@ from cas.audit.reading.document import MARK, Document, Statement
 from cas.audit.reading.sides import (
     Side,
     Tokens,
+    application,
     bracketed,
+    components,
+    is_decorated,
     latex_of,
     lone_name,
     names_in,
     occurrences,
+    read_side,
+    timeless,
     tokens_of,
 )
 from cas.dynamics.system import System
 from cas.errors import NotationError
 from cas.notation.names import symbol_latex
 from cas.notation.plain import to_sympy
+from cas.notation.printing import to_latex
 from cas.notation.rational_trees import rational_function
 from cas.notation.syntax import Node
 from cas.notation.tokens import Token, key_of, split_at, tokenize
@@ -37,8 +43,7 @@ _OTHER_EVOLUTION = re.compile(
     r"\\frac\{\\partial .*\}\{\\partial (t|\\tau )\}|\\partial _\{t\}.*|\w_\{tt?\}|\w_\{\wplus1\}"
     r"|\w\(\w\+1\)|.*D(_\{\w+\})?\^\{(alpha|q)\}.*|d\w(\(t\))?"
 )
-
-
+_NO_WORDS = re.compile(r"(?:[\s,;.]|and)*")
 _HIGHER_ORDER = re.compile(r"\\ddot\{|[a-z]''(?!\([^t])|\\frac\{d\^\{2\}[^{}]*\}\{dt\^")
 
 
@@ -127,24 +132,13 @@ def derivative_of(tokens: Sequence[Token]) -> tuple[str, str] | None:
     return (variable, time) if variable and time in _TIMES else None
 
 
-def _column(text: str) -> list[Tokens] | None:
-    tokens = tokens_of(text)
-    tokens = tokens[:-1] if key_of(tokens[-1:]) in ("^{T}", r"^{\top }") else tokens
-    items = bracketed(tokens) or [tokens]
-    if len(items) == 1 and len(items[0]) == 1 and items[0][0].head == r"\matrix":
-        items = [tuple(row) for row in split_at(items[0][0].parts[0], {r"\\"}) if row]
-    return items if len(items) > 1 else None
-
-
 def _equations(statement: Statement) -> Iterator[_Equation]:
     if not statement.relations or set(statement.relations) != {"="}:
         return
     left, rights = tokens_of(statement.sides[0]), statement.sides[1:]
     if found := derivative_of(left):
         yield _Equation(statement, *found, rights)
-    elif (
-        left and lone_name(left[:1]) and left[0].head != "d" and (found := derivative_of(left[1:]))
-    ):
+    elif left and _is_scale(left[0]) and (found := derivative_of(left[1:])):
         scale = latex_of(left[:1])
         yield _Equation(statement, *found, tuple(rf"\frac{{{side}}}{{{scale}}}" for side in rights))
     elif _OTHER_EVOLUTION.fullmatch(key_of(left)[:100]) or _HIGHER_ORDER.search(key_of(left)):
@@ -153,19 +147,42 @@ def _equations(statement: Statement) -> Iterator[_Equation]:
         yield from _components(statement, left)
 
 
+def _is_scale(token: Token) -> bool:
+    """The ε of ε dx/dt, or the 1/x of (1/x) dx/dt."""
+    if token.head == r"\frac":
+        return key_of(token.parts[0]) == "1"
+    return token.head != "d" and bool(lone_name([token]))
+
+
+def _multiplied_out(text: str) -> list[str]:
+    """The rows of a column that is written with products or sums of matrices."""
+    try:
+        side = read_side(timeless(text))
+        value = to_sympy(side.tree)
+    except NotationError:
+        return []
+    return (
+        list(map(to_latex, value))
+        if getattr(value, "cols", 0) == 1 and not side.ambiguities
+        else []
+    )
+
+
 def _components(statement: Statement, left: Tokens) -> Iterator[_Equation]:
     """The rows of an equation between columns."""
-    text = statement.sides[0]
-    if key_of(left[:1]) == r"\frac{d}{dt}" and (names := _column(latex_of(left[1:]))):
+    if key_of(left[:1]) == r"\frac{d}{dt}" and (names := components(left[1:])):
         rows = [derivative_of(tokenize(rf"\frac{{d {latex_of(name)}}}{{dt}}")) for name in names]
     else:
-        rows = [derivative_of(row) for row in _column(text) or ()]
+        rows = [derivative_of(row) for row in components(left) or ()]
+    if not rows or not all(rows):
+        return
     columns = [
-        column for side in statement.sides[1:] if len(column := _column(side) or []) == len(rows)
+        list(map(latex_of, components(tokens_of(side)) or ())) or _multiplied_out(side)
+        for side in statement.sides[1:]
     ]
-    for index, row in enumerate(rows if all(rows) else ()):
+    for index, row in enumerate(rows):
         assert row is not None
-        yield _Equation(statement, *row, tuple(latex_of(column[index]) for column in columns))
+        yield _Equation(statement, *row, tuple(c[index] for c in columns if len(c) == len(rows)))
 
 
 def find_systems(document: Document, definitions: Definitions) -> list[Found]:
@@ -191,19 +208,55 @@ def _continues(group: list[_Equation], equation: _Equation, document: Document) 
     complete = len(group) > 1 and group[-2].statement.formula == last.statement.formula
     if complete or "\f\f" in between or len(between) > (400 if len(group) == 1 else 40):
         return False
+    if len(group) > 1:
+        # The derivative of a Lyapunov function holds both variables, but is no third equation.
+        used = any(equation.variable in names_in(side) for one in group for side in one.rights)
+        return equation.time == last.time and (used or bool(_NO_WORDS.fullmatch(between)))
     pairs = ((last, equation), (equation, last))
     coupled = any(one.variable in names_in(side) for one, other in pairs for side in other.rights)
     return equation.time == last.time and (coupled or (len(between) < 20 and MARK not in between))
 
 
+def _is_vectorial(equation: _Equation, definitions: Definitions) -> bool:
+    """Whether it is x' = Ax, or x' = F(x) with F a column."""
+    names = sorted(name for side in equation.rights for name in names_in(side))
+    bodies = [d.text for name in names for d in definitions.of(name, equation.statement)[:1]]
+    return any(
+        r"\begin" in text or components(tokens_of(text)) for text in (*equation.rights, *bodies)
+    )
+
+
+def _in_order(group: list[_Equation], document: Document) -> list[_Equation]:
+    """The equations in the order of the coordinates, which the text shows by writing (x, y)."""
+    if len(group) != 2 or not all(equation.variable for equation in group):
+        return group
+    first, second = (equation.variable for equation in group)
+
+    def spelt(tokens: Tokens) -> str:
+        name = lone_name(tokens)
+        return next((v for v in (first, second) if name == v or is_decorated(name, v)), "")
+
+    position = group[0].statement.position
+    for statement in document.between(position - 200, position + 3000)[:100]:
+        for tokens in map(tokens_of, statement.sides):
+            items = (application(tokens) or ("", bracketed(tokens) or []))[1]
+            if len(items) == 2 and set(order := tuple(map(spelt, items))) == {first, second}:
+                return group if order[0] == first else group[::-1]
+    indexed = first.removesuffix("_2") + "_1" == second
+    return group[::-1] if indexed or first + second in ("yx", "vu") else group
+
+
 def _read(group: list[_Equation], definitions: Definitions) -> Found | None:
     statements = tuple(dict.fromkeys(equation.statement for equation in group))
+    group = _in_order(group, definitions.document)
     variables = tuple(equation.variable for equation in group)
     names = frozenset(variables).union(*(names_in(side) for s in statements for side in s.sides))
 
     def unusable(reason: str) -> Found:
         return Found(statements, variables, group[0].time, names, reason)
 
+    if len(group) == 1 and group[0].variable and _is_vectorial(group[0], definitions):
+        return unusable("it is written as one vector, and does not name its components")
     if len(group) == 1 and not _HIGHER_ORDER.search(key_of(tokens_of(statements[0].sides[0]))):
         return None
     if not all(variables):
@@ -302,8 +355,9 @@ def _require_explicit(
     for side in (text, *(definition.text for definition in resolver.used)):
         for name, parenthesis in occurrences(tokens_of(side)):
             arguments = [lone_name(argument) for argument in bracketed(parenthesis) or ()]
-            inside = {inner for inner, _ in occurrences(parenthesis)}
             timed = arguments in (["t"], ["tau"])
+            # The t of p(x(t)) belongs to x, and is dealt with there.
+            inside = {"t"} if arguments == ["t"] else names_in(timeless(latex_of(parenthesis)))
             if "t" in inside and not (timed and name in (*variables, *expanded)):
                 raise NotationError("it depends on time, or has a delay")
             if name.endswith(("dot", "prime")):

@@ -11,13 +11,20 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 EQUILIBRIUM = _words(
     r"equilibri\w+|steady states?|(?:fixed|critical|singular|stationary|rest) (?:points?|states?)"
-    r"|singularit\w+|stationary solutions?"
+    r"|singularit\w+|stationary solutions?|DFE"
+    r"|(?:coexistence|endemic|extinction|(?:disease|predator|prey) (?:free|only))"
+    r" (?:points?|states?)"
 )
 NO_EQUILIBRIUM = _words(
     r"not|no|never|cannot|neither|initial\w*|start\w*|intervals?|\w*vectors?|translat\w+|shift\w*"
     r"|mov\w+|bring\w*|infinit\w+|pseudo\w*|virtual|tangen\w+|near|close|approximat\w+|plane|curve"
     r"|maximum|minimum|vert\w+|corners?|segments?"
     r"|through|slid\w+|undefined|map|uniqueness|blow\w*|chart|candidates?"
+)
+OPTIMUM = _words(r"(?:mini|maxi|opti|extre)m(?:i[sz]\w+|a)|hessian|lagrang\w+")
+CHANGED_SYSTEM = _words(
+    r"(?:revers\w+|backwards?) (?:(?:the|of|in|direction) ){0,3}time|time (?:is )?revers\w+"
+    r"|(?:adding|including|incorporating) (?!(?:the |these |both |two )*(?:equations|them|up)\b)\w+"
 )
 JACOBIAN = _words(r"jacobi\w*|(?:variational|community|stability) matri\w+|lineari[sz]\w+")
 OTHER_MATRIX = _words(
