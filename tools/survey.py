@@ -111,7 +111,9 @@ def _still_true(mutant: Claim) -> bool:
         pairs = zip(entries(printed), entries(as_value(derived)), strict=True)
         statement = sp.And(*(sp.Eq(*pair, evaluate=False) for pair in pairs))
     sides = [r.lhs - r.rhs for r in statement.atoms(sp.core.relational.Relational)]
-    return all(_holds(statement, point) for point in islice(domain.points(*sides), _POINTS))
+    # A symbol that is on both sides cancels in the difference, and still needs a value.
+    points = domain.points(*sides, *sorted(statement.free_symbols, key=str))
+    return all(_holds(statement, point) for point in islice(points, _POINTS))
 
 
 def _holds(statement: Any, point: dict[sp.Symbol, sp.Expr]) -> bool:

@@ -18,12 +18,18 @@ MANUSCRIPTS = sorted((Path(__file__).parent / "manuscripts").glob("*.tex"))
 _LETTER = r"(?<![\\A-Za-z_{])[abcdhmrsK](?![_A-Za-z])|\\(?:alpha|beta|gamma|mu)\b"
 
 
-# Edits that give another true statement: the other root, or the mirror image of a point.
+# Edits that give another true statement: the other root, a mirror image, or -p = 0 for p = 0.
 _STILL_RIGHT = {
     ("brusselator", 26, "-a"),
     ("competition", 21, "1"),
     ("harvest", 12, r"\frac{1+\sqrt\Delta}{2}"),
     ("harvest", 13, r"\frac{1-\sqrt\Delta}{2}"),
+    ("duffing", 5, "-1"),
+    ("duffing", 5, "-0"),
+    ("competition", 24, "-1.392"),
+    ("lengyel", 31, "-2.827"),
+    ("fear", 55, r"-(\lambda+r-d)\left(\lambda+m-\frac{c(r-d)}{a}\right)"),
+    ("sis", 19, r"-(\lambda+\mu)\bigl(\lambda-(\mu+\gamma)(\Ro-1)\bigr)"),
 }
 
 
@@ -61,7 +67,7 @@ def _edits(formula, letters):
     yield from each("sign", r"(?<!^)[-+]", lambda m: "+" if m[0] == "-" else "-")
     if r"\pm" not in formula and not re.search(r".[-+]", re.sub(r"\{.*\}|\(.*\)", "", formula)):
         yield "sign", formula[1:] if formula[0] == "-" else "-" + formula
-    digit = r"(?<![\^_\d.])(?<![\^_]\{)(?<!frac)(?<!frac1)(?<!geq )\d|(?<=\d\.)\d"
+    digit = r"(?<![\^_\d.])(?<![\^_]\{)(?<!frac)(?<!frac1)(?<!geq )(?<!>)\d|(?<=\d\.)\d"
     yield from each("coefficient", digit, lambda m: str((int(m[0]) + 2) % 10))
     yield from each("exponent", r"\^2", lambda m: "^3")
     yield from each("exponent", r"(?<=\))\^2", lambda m: "")
@@ -89,7 +95,7 @@ def sample(count, seed=0):
 
 
 def outcome(mutant):
-    """Whether the error is found, where it was planted, with nothing else accused."""
+    """The verdict, if the error is found where it was planted and nothing else is accused."""
     flagged = (Verdict.REFUTED, Verdict.RESCALED)
     results = audited(mutant.text).report.results
     findings = [r for r in results if r.verdict in flagged and not r.follows_from]
@@ -99,7 +105,8 @@ def outcome(mutant):
         return "accused twice"
     # A finding names the line on which its formula, or the wrong step of a chain, starts.
     latest = 1 if findings[0].kind == "step" else 0
-    return "found" if -3 <= findings[0].line - mutant.line <= latest else "found downstream"
+    in_place = -3 <= findings[0].line - mutant.line <= latest
+    return str(findings[0].verdict) if in_place else "found elsewhere"
 
 
 if __name__ == "__main__":
@@ -107,7 +114,7 @@ if __name__ == "__main__":
     for mutant in sample(*map(int, sys.argv[1:] or [10**6])):
         result = outcome(mutant)
         tally[result] += 1
-        if result != "found":
+        if result not in ("refuted", "rescaled"):
             print(
                 f"{result}: {mutant.name}:{mutant.line} {mutant.kind} {mutant.formula}", flush=True
             )

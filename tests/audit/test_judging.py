@@ -129,3 +129,11 @@ def test_choosing_a_system(results):
     text = r"$x'=x$, $y'=dy$" + "\n{}\n" + r"$\det J(0,0)=d$"
     assert results(text.format(""))[0].verdict == "confirmed"
     assert results(text.format("% cas: system m"))[0].verdict == "refuted"
+
+
+def test_an_equilibrium_is_not_moved_onto_an_axis_to_excuse_a_formula(verdicts):
+    text = (
+        r"$\dot S=1-S-Sx$, $\dot x=x(mS-1)$. The equilibrium is $E=(L,m(1-L))$, where $L=1/m$. "
+        r"$\det J(E)={}m(1-L)$."
+    )
+    assert [verdicts(text.format(sign))[-1][1] for sign in "+-"] == ["confirmed", "refuted"]

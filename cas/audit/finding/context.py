@@ -34,7 +34,7 @@ _RECENT_SYSTEMS = 30
 _MOST_POINTS = 8
 _CHANGE_OF_SUBJECT = re.compile(
     r"(?i)\b(?:equilibri\w+|points?|origin|states?|others?|respectively|while|whereas|similarly"
-    r"|likewise|those|each|both)\b"
+    r"|likewise|those|each|both)\b(?!\s+(?:of\s+)?(?:the\s+|its\s+)?eigen)"
 )
 
 

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from cas.audit.finding.chains import step_checks
 from cas.audit.finding.context import Context, Matrix
 from cas.audit.judging.checks import Check
 from cas.audit.judging.linearisation import Linear
 from cas.audit.reading import wording
 from cas.audit.reading.definitions import branch, head_of, sign_count
 from cas.audit.reading.directives import LINEAR
-from cas.audit.reading.document import MARK
+from cas.audit.reading.document import MARK, Statement
 from cas.audit.reading.mentions import Point, Quantity, as_matrix, matrix_shape, quantity_in
 from cas.audit.reading.scope import Scope
 from cas.audit.reading.sides import bracketed, evaluated, latex_of, lone_name, names_in, tokens_of
@@ -30,7 +31,8 @@ _LABELS = {
 }
 _LISTS = re.compile(r"(?i)\b(?:are|has (?:the )?eigenvalues)\s*$")
 _INTRODUCES = re.compile(
-    rf"(?:\b(?:is|are|by|equals?|and|trace|determinant)|values?|:|{MARK}\s*,)\s*$"
+    rf"(?:\b(?:is|are|be|by|equals?|equal to|(?:reduces?|simplifies) to|and"
+    rf"|trace|determinant)|entries|elements|values?,?|:|{MARK}\s*,)\s*$"
 )
 
 
@@ -41,6 +43,10 @@ class LinearFinder:
 
     def checks(self, scope: Scope, run: list[int]) -> Iterator[Check]:
         sides = [as_matrix(scope.statement.sides[index]) for index in run]
+        if letter := self._last_entry(scope, sides[0]) if run[:2] == [0, 1] else "":
+            yield from step_checks(self.context, scope, run)
+            yield from self._from_entries(scope, letter)
+            return
         for sign in range(sign_count(sides)):
             signed = [branch(side, sign) for side in sides]
             for own in _each_eigenvalue(scope, signed) or [signed]:
@@ -60,18 +66,45 @@ class LinearFinder:
         label = "minus " * (quantity is not None and quantity.sign < 0) + label
         if target.certain and target.points and (point := target.points[0]) and point.name:
             label += f" at ${symbol_latex(point.name)}$"
+        variable = chain.variable if kinds == ("characteristic",) else ""
         monic, last = chain.sides[-1] != "0", None
         for index, text in zip(run, chain.sides, strict=True):
             if chain.is_explicit(text, first=index == run[0] and len(run) > 1):
                 sibling = self._sibling(scope) if kinds == ("eigenvalues",) else None
                 sign = quantity.sign if quantity else 1
-                method = Linear(kinds, target, chain.variable, monic, sibling, sign, sure)
+                method = Linear(kinds, target, variable, monic, sibling, sign, sure)
                 last = context.check(scope, text, kinds[0], label, method, index, last)
                 yield last
         if last is not None and kinds == ("eigenvalues",):
             self.eigenvalues.append(last)
         if last is not None and kinds == ("jacobian",):
             context.matrices.append(Matrix(scope.statement, name, target.points, last))
+
+    def _last_entry(self, scope: Scope, name: str) -> str:
+        """The J of J_{22}, if that ends a list of a Jacobian's entries that no matrix shows."""
+        letter, _, index = lone_name(tokens_of(name)).partition("_")
+        if index != "22" or not wording.JACOBIAN.search(scope.before):
+            return ""
+        document, statement = scope.document, scope.statement
+        start = document.start(document.sentences, statement, back=1)
+        earlier = document.between(start, statement.position)[-20:]
+        names = {lone_name(tokens_of(other.sides[0])) for other in earlier}
+        shown = any(matrix_shape(as_matrix(side)) for other in earlier for side in other.sides)
+        listed = {f"{letter}_{index}" for index in (11, 12, 21)} <= names
+        return (
+            letter if listed and not shown and not wording.OTHER_MATRIX.search(scope.before) else ""
+        )
+
+    def _from_entries(self, scope: Scope, letter: str) -> Iterator[Check]:
+        context, statement = self.context, scope.statement
+        text = as_matrix(f"({symbol_latex(letter)}_{{ij}})")
+        text = text.replace(f"{symbol_latex(letter)}_{{22}}", statement.sides[1])
+        target = context.target(scope, None, derived=False)
+        check = context.check(
+            scope, text, "jacobian", "the Jacobian", Linear(("jacobian",), target)
+        )
+        context.matrices.append(Matrix(statement, letter, target.points, check))
+        yield check
 
     def _sibling(self, scope: Scope) -> Check | None:
         start = scope.document.start(scope.document.sentences, scope.statement)
@@ -155,9 +188,28 @@ class _Chain:
         barred = any(re.match(r"\\det|(\\left\s*)?\||\\begin\{vmatrix", s) for s in self.sides)
         if self.shapes and not barred:
             return ("jacobian",) * self.is_jacobian
+        if self.is_of_another_matrix:
+            return ()
         if self.is_characteristic:
             return ("characteristic",)
         return ("eigenvalues",) if self.is_eigenvalue else self.spoken_of
+
+    @cached_property
+    def earlier(self) -> list[Statement]:
+        """The formulas before it in its sentence."""
+        document, statement = self.scope.document, self.scope.statement
+        start = document.start(document.sentences, statement)
+        return document.between(start, statement.position)[-10:]
+
+    @property
+    def is_of_another_matrix(self) -> bool:
+        """As in "the eigenvalues of -J", or of its inverse."""
+        return any(
+            not (other.relations or quantity_in(other.text) or matrix_shape(other.text))
+            and any(map(self.context.is_jacobian, names_in(other.text)))
+            for other in self.earlier
+            if re.search(r"\bof\s+(?:the matrix\s+)?$", self.scope.document.before(other)[-30:])
+        )
 
     @property
     def is_jacobian(self) -> bool:
@@ -181,6 +233,8 @@ class _Chain:
             after = self.scope.document.after(self.scope.statement)
             return wording.is_called(wording.JACOBIAN, after)
         since = recent[cues[-1].end() :] if cues else self.scope.before
+        if cues and wording.OPERATION.search(recent[: cues[-1].start()][-25:]):
+            return False
         return not wording.OTHER_MATRIX.search(since) and not re.search(r"\bwhere\b", since)
 
     @property
@@ -202,6 +256,8 @@ class _Chain:
             return not self.of_jacobian(self.sides[0]) and (not name or name in scope.fixed())
         if name.partition("_")[0] not in _EIGENVALUE_LETTERS or name in scope.fixed():
             return False
+        if any(other.text[0] == "-" and names_in(other.text) == {name} for other in self.earlier):
+            return False  # "the eigenvalues are λ and -μ, with μ = ..."
         if not name.startswith("lambda"):
             # In "the eigenvalues are μ ± iω, where μ = ...", μ is not one of them.
             return self.is_governed
@@ -213,6 +269,8 @@ class _Chain:
     def follows_jacobian(self) -> bool:
         """Whether this sentence or the last gives a Jacobian, or det(J - λI)."""
         document, statement = self.scope.document, self.scope.statement
+        if not wording.merely_continues(self.scope.before.rpartition(MARK)[2]):
+            return False
         start = document.start(document.sentences, statement, back=1)
         if any(m.check and m.statement.position >= start for m in self.context.matrices[-1:]):
             return True

@@ -11,8 +11,8 @@ from cas.audit.judging.checks import Check
 from cas.audit.judging.equilibria import judge_equilibrium
 from cas.audit.reading import wording
 from cas.audit.reading.definitions import sign_count
-from cas.audit.reading.document import Statement
-from cas.audit.reading.mentions import Point
+from cas.audit.reading.document import MARK, Statement
+from cas.audit.reading.mentions import Point, points_in
 from cas.audit.reading.scope import Scope
 from cas.audit.reading.sides import decorated_like, is_decorated, lone_name, names_in, tokens_of
 from cas.notation.names import symbol_latex
@@ -127,6 +127,8 @@ def _is_asserted(scope: Scope, name: str) -> bool:
     before, after = f"{statement.introduction} {scope.before}", scope.document.after(statement)
     if wording.NO_EQUILIBRIUM.search(before[-150:] + re.split("[,;]", after)[0][:60]):
         return False
+    if re.search(rf"{MARK}\s*(?:to|from|towards?)\s*$", before):
+        return False
     recent = scope.document.before(statement, back=1)
     if wording.OPTIMUM.search(recent) and re.search(r"(?i)critical|stationary", before + after):
         return False
@@ -136,4 +138,5 @@ def _is_asserted(scope: Scope, name: str) -> bool:
         return True
     if re.match(r"E(?:$|_|tilde|bar|hat)", name):
         return wording.EQUILIBRIUM.search(statement.introduction + scope.block) is not None
-    return bool("_" in name and statement.relations and wording.EQUILIBRIUM.search(before))
+    labelled = "_" in name or all("_" in coordinate for coordinate in points_in(statement)[0].names)
+    return bool(labelled and statement.relations and wording.EQUILIBRIUM.search(before))

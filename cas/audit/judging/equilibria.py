@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from cas.algebra.rational import factor
+from cas.algebra.rational import factor, is_zero
 from cas.audit.judging.checks import Check, Outcome
 from cas.audit.judging.sites import (
     LARGEST_POINT,
@@ -124,11 +124,14 @@ def _against_true_ones(site: Site) -> Iterator[Trial]:
 def _numerical(site: Site, decimals: bool) -> Iterator[Trial]:
     scope: Scope = site.scope
     system = site.found.system.subs(scope.values)
+    field = residuals(scope, site.found, site.point)
     valuations, certain = scope.valuations(system.parameters)
     for values in valuations if decimals or certain else ():
         try:
-            points = equilibrium_points(system.subs(values))
-        except (Undecided, InputError):
+            # On a curve of equilibria the point is at rest, and is none of the isolated ones.
+            at_rest = certain and all(is_zero(side.xreplace(values)) for side in field)
+            points = [site.point] if at_rest else equilibrium_points(system.subs(values))
+        except (Undecided, InputError, ZeroDivisionError):
             continue
         given = ", ".join(f"{name} = {value}" for name, value in values.items())
         doubt = (

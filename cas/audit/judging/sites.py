@@ -109,7 +109,7 @@ class Site:
             doubt = f"${symbol_latex(unknown[0])}$ is not defined"
         elif hidden:
             doubt = f"it may be about the system at {hidden[0].statements[0].place}"
-        elif wording.CHANGED_SYSTEM.search(scope.before) and not scope.orders.word:
+        elif not scope.orders.word and scope.seems_changed(found):
             doubt = "the text seems to change the system in words"
         elif any(matrix_shape(d.text) for d in self.reading.resolver.used):
             doubt = "it is not clear which matrix it refers to"
@@ -208,8 +208,11 @@ def equilibrium_equations(scope: Scope, found: Found, point: Pair) -> list[tuple
     free |= {s for value in point for s in value.free_symbols} & set(found.coordinates)
     choices = []
     try:
+        # On a factor of a coordinate the point is on an axis, and a wrong term may vanish there.
+        axes = {curve for value in point if free for curve in _curves(value) or ()}
         for curves in map(_curves, residuals(scope, found, point) if free else ()):
             if curves is not None:
+                curves = [curve for curve in curves if not {curve, -curve} & axes]
                 own = [curve for curve in curves if curve.has(*free)]
                 # A sum of positive terms is a factor such as x + a, and no nullcline.
                 choices.append(

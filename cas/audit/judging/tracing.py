@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -13,9 +14,12 @@ def traced(outcomes: Sequence[Outcome], offsets: Mapping[str, int]) -> list[Outc
     """`offsets` gives the statement of each id.
 
     An error moves to the definition that holds its slip, unless a confirmed formula vouches for
-    that definition. A formula that uses a refuted definition is not refuted on that account.
+    that definition and only one blames it. A formula that uses a refuted definition is not refuted
+    on that account.
     """
     vouched = {use.offset for o in outcomes if o.verdict is Verdict.CONFIRMED for use in o.rests_on}
+    blamed = Counter(o.blamed.offset for o in outcomes if o.is_finding and o.blamed)
+    vouched -= {offset for offset, count in blamed.items() if count > 1}
     wrong: dict[int, Outcome] = {}
     result = []
     for outcome in outcomes:
@@ -25,7 +29,7 @@ def traced(outcomes: Sequence[Outcome], offsets: Mapping[str, int]) -> list[Outc
             outcome = _inherited(outcome, sources[0])
         elif outcome.is_finding and outcome.blamed and outcome.blamed.offset not in vouched:
             own, outcome = outcome.blamed.offset, _moved(outcome)
-        if outcome.verdict is Verdict.REFUTED:
+        if outcome.verdict in (Verdict.REFUTED, Verdict.RESCALED):
             wrong.setdefault(own, outcome)
         result.append(outcome)
     kept = {outcome.id: outcome for outcome in result}
@@ -33,7 +37,8 @@ def traced(outcomes: Sequence[Outcome], offsets: Mapping[str, int]) -> list[Outc
 
 
 def _inherited(outcome: Outcome, source: Outcome) -> Outcome:
-    reason = f"it rests on the formula at {source.file}:{source.line}, which is refuted"
+    state = "off by a factor" if source.verdict is Verdict.RESCALED else "refuted"
+    reason = f"it rests on the formula at {source.file}:{source.line}, which is {state}"
     cleared = {"witness": None, "diagnosis": None, "compared": None, "correction": None}
     return replace(
         outcome,

@@ -201,10 +201,8 @@ class Trial:
         """The single edits that repair the first wrong entry, if every wrong entry has one."""
         found = [self._slips(index) for index in self.wrong or ()]
         if len(found) == len(self.pairs) == 2:
-            # With nothing right in a pair, the slip must be in a coordinate that the other uses.
-            trees = [self.entry_tree(index) for index in (0, 1)]
-            own = {tree.value for tree in trees if tree is not None and tree.op == "defined"}
-            shared = own & {slip.definition for slip in found[1]}
+            # With nothing right in a pair, the slip must be in a definition that both entries use.
+            shared = {slip.definition for slip in found[1]} - {None}
             return [slip for slip in found[0] if slip.definition in shared]
         return found[0] if found and all(found) else []
 
@@ -218,7 +216,8 @@ class Trial:
             if node.op != "defined":
                 return node._replace(args=tuple(map(named, node.args)))
             name = node.value.name
-            if node.value is inlined or node.value.parameters or name in taken or not is_name(name):
+            holds_slip = inlined is not None and any(part.value is inlined for part in node.walk())
+            if holds_slip or node.value.parameters or name in taken or not is_name(name):
                 return named(node.args[0])
             values[name] = substitute(value_of(unwrapped(node)), known.get)
             return Node("name", value=name)

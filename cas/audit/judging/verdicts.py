@@ -212,7 +212,9 @@ def _open_question(check: Check, trial: Trial) -> str:
     if check.scope.orders.word not in ("", "at") and trial.sure:
         return ""
     wrong = [trial.pairs[index] for index in trial.wrong or ()]
-    if not trial.is_rational and _agrees_somewhere(trial, wrong):
+    # Which of two true roots it is nearer to says nothing; being either of them does.
+    whole = trial.broader or trial
+    if not trial.is_rational and _agrees_somewhere(whole, whole.pairs if trial.broader else wrong):
         return "it holds for some values and not for others, by the sign of a root"
     if trial.has_decimals and _agrees_somewhere(trial, wrong, tolerance=0.01):
         return "it agrees only roughly, and its decimals may be rounded"
@@ -254,7 +256,7 @@ def _close(pairs: list[tuple[sp.Expr, sp.Expr]], point: dict, tolerance: float) 
             values = [(evaluate(one, point), evaluate(two, point)) for one, two in pairs]
         except (ValueError, ZeroDivisionError, Undecided):
             return False
-        return all(abs(one - two) <= tolerance * abs(two) for one, two in values)
+        return all(abs(one - two) <= tolerance * (abs(two) if one else 1) for one, two in values)
 
 
 def _doubtful(check: Check, trial: Trial, doubt: str) -> Outcome:

@@ -33,7 +33,7 @@ _STAR = re.compile(
 _INDEXED = re.compile(r"[(\[](\w|\\[a-z]+ )_\{i_?j\}[)\]](?:_\{2\\cdot 2\})?")
 _OPERATORS = {"tr": "trace", "trace": "trace", "traza": "trace", "det": "determinant"}
 _JACOBIAN_NAME = re.compile(r"(J|Jac|Jcal)(tilde|bar|hat)?(_.*)?|(D|Dcal|nabla)[A-Za-z].*")
-_NOT_A_POINT = re.compile(r"[JDWfghVFGHLpqT]|phi|varphi|psi|omega|lambda")
+_NOT_A_POINT = re.compile(r"[JDWfghVFGHLpqT]|phi|varphi|psi|omega|lambda|diag")
 
 
 @dataclass(frozen=True, eq=False)

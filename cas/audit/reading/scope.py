@@ -29,6 +29,7 @@ _MOST_READINGS = 8
 _MOST_SYSTEMS = 5
 _MOST_HYPOTHESES = 8
 _LARGEST_HYPOTHESIS = 300
+_NEW_VARIABLE = re.compile(r"[uvwxyzUVXY]|xi|eta")
 
 
 class Reading(NamedTuple):
@@ -289,6 +290,25 @@ class Scope:
             and (self.named or symbols <= rival.symbols or "function" in rival.reason)
             and (self.named or rival.position < since or rival.variables[:2] == found.variables)
         ]
+
+    def seems_changed(self, found: Found) -> bool:
+        """Whether the text has just changed the system or its variables, and printed no new one."""
+        document, statement = self.document, self.statement
+        given = found.statements[-1].position
+        since = self.before[given - statement.position :]
+        if wording.CHANGED_SYSTEM.search(since):
+            return True
+        if wording.OTHER_SYSTEM.search(since + document.after(statement)):
+            return True
+        start = max(document.start(document.sentences, statement, back=1), given + 1)
+        for other in document.between(start, statement.position)[-10:]:
+            sides = [names_in(side) for side in other.sides]
+            if other.relations == ("=",) and lone_name(tokens_of(other.sides[0])):
+                for old, new in (sides, sides[::-1]):
+                    fresh = any(map(_NEW_VARIABLE.fullmatch, new - found.symbols))
+                    if fresh and len(old & set(found.variables)) == 1 and len(old | new) <= 4:
+                        return True
+        return False
 
     def is_beside(self, found: Found) -> bool:
         """Whether no other example can have begun since the system was given."""

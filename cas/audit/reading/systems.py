@@ -43,6 +43,8 @@ _OTHER_EVOLUTION = re.compile(
     r"\\frac\{\\partial .*\}\{\\partial (t|\\tau )\}|\\partial _\{t\}.*|\w_\{tt?\}|\w_\{\wplus1\}"
     r"|\w\(\w\+1\)|.*D(_\{\w+\})?\^\{(alpha|q)\}.*|d\w(\(t\))?"
 )
+# Superscripts that make another name of a variable, as in the inflow S^0, and no power of it.
+_LABELS = ("star", "0", "circ", "in", "max")
 _NO_WORDS = re.compile(r"(?:[\s,;.]|and)*")
 _HIGHER_ORDER = re.compile(r"\\ddot\{|[a-z]''(?!\([^t])|\\frac\{d\^\{2\}[^{}]*\}\{dt\^")
 
@@ -288,7 +290,7 @@ def _is_rational(tree: Node, variables: tuple[str, ...]) -> bool:
         return node._replace(args=tuple(map(constants_masked, node.args)))
 
     raised = [name.split("__") for name in tree.names() if "__" in name]
-    if any(base in (*variables, "e") and power != "star" for base, power, *_ in raised):
+    if any(base in (*variables, "e") and power not in _LABELS for base, power, *_ in raised):
         return False
     try:
         rational_function(constants_masked(tree), {})

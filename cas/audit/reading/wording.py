@@ -25,12 +25,22 @@ OPTIMUM = _words(r"(?:mini|maxi|opti|extre)m(?:i[sz]\w+|a)|hessian|lagrang\w+")
 CHANGED_SYSTEM = _words(
     r"(?:revers\w+|backwards?) (?:(?:the|of|in|direction) ){0,3}time|time (?:is )?revers\w+"
     r"|(?:adding|including|incorporating) (?!(?:the |these |both |two )*(?:equations|them|up)\b)\w+"
+    r"|translat\w+|shift\w*|in (?:\w+ ){1,2}(?:coordinates|variables|units)|in proportions"
+    r"|in the limit|for (?:very |sufficiently )?(?:large|small)|neglect\w*|(?:leading|first) order"
+)
+OTHER_SYSTEM = _words(r"(?:his|her|their|another|different) (?:model|system)")
+OPERATION = _words(
+    r"(?:signs?|numerators?|denominators?|parts?|sum|product|ratio|quotient|difference|squares?"
+    r"|square root|modul(?:us|i)|absolute values?|magnitudes?|negatives?|opposite|inverses?"
+    r"|reciprocals?|derivatives?|multiple|mean|average|limit|logarithm|powers?) of"
+    r"|(?:half|twice|minus|times) (?:of )?(?:the|its)"
 )
 JACOBIAN = _words(r"jacobi\w*|(?:variational|community|stability) matri\w+|lineari[sz]\w+")
 OTHER_MATRIX = _words(
     r"jordan|(?:normal|canonical|diagonal) form|transform\w*|change of|inverse|transpos\w+|adjoint"
     r"|hessian|next generation|compound|diffusion|sign (?:pattern|structure)|similar|conjugate"
     r"|\w*vectors?|basis|derivative of|diffeomorphism|up to|multipl\w+"
+    r"|(?:fundamental|monodromy|lyapunov|rotation|covariance|transition|identity) matri\w+"
 )
 TRACE, DETERMINANT = _words("traces?"), _words("determinants?")
 CHARACTERISTIC = _words(r"(?:characteristic|eigenvalue|secular) (?:equation|polynomial)s?")
@@ -47,7 +57,10 @@ APPROXIMATION = _words(
     r"approximat\w+|neglect\w*|ignor\w+|leading|first order|second order|truncat\w+|taylor|series"
     r"|limit|asymptotic(?:s|ally(?! (?:un)?stable))?|small|large|up to|modulo|dropping"
 )
-DISOWNED = _words(r"wrong\w*|incorrect\w*|erroneous\w*|mistak\w+|misprint\w*|typo|false|erratum")
+DISOWNED = _words(
+    r"wrong\w*|incorrect\w*|erroneous\w*|mistak\w+|misprint\w*|typo|false|erratum|contradiction"
+    r"|claim(?:s|ed)|absurd|impossible"
+)
 WHERE = _words("where|with|here|in which|denot\\w+|being")
 DEFINING = _words(r"where|with|let|set|put|defin\w+|denot\w+|now|tak\w+|choos\w+|for")
 SUBSTITUTION = _words(
@@ -70,6 +83,22 @@ _FILLER = _words(
     r"|equilibri\w+|state|steady|trivial|interior|positive|boundary|axial|coexistence|endemic|free"
     r"|predator|prey|disease|origin|trace|determinant|associated|corresponding|unique|eq|i|e|so"
     r"|two|both|real|negative|second|other|first|which|for|extinction|only|always|exists?"
+    r"|diagonal|entries|elements|just|clearly|obviously|precisely|exactly|equal|obtained|written"
+    r"|can|following|below|variational|community|lineari[sz]\w+|we|get|find|obtain|also|again"
+    r"|turns?|out|comes?|seen|shown|readily|reduces?|simplif(?:y|ies)|calculated|expressed"
+)
+# What stands between a noun and its verb: "of the variational matrix at E".
+_PHRASE = re.compile(
+    r"\s*(?:of|at|for|about|around|associated|corresponding|evaluated)\b[-\w\s\ufffc()]{0,80}?"
+    r"\b(?=is\b|are\b|equals?\b|reads?\b)"
+)
+_OTHER_SUBJECT = _words(
+    r"and|but|that|which|so|then|while|shows?|impl\w+|means?|determines?|maps?|reduced|delay\w*"
+    r"|discret\w+|blocks?|\w+matrix|operator|minor|respect|modified|perturbed|scaled"
+)
+_CONNECTIVE = _words(
+    r"hence|whence|or|with|we|gives?|giving|yields?|yielding|get|find|obtain|see|clearly|solving"
+    r"|consequently|implies"
 )
 _REFERENCE = re.compile(r"⟦([^⟧]*)⟧")
 
@@ -79,12 +108,22 @@ def governs(cue: re.Pattern[str], before: str) -> bool:
 
     >>> governs(TRACE, "The trace of the matrix is"), governs(TRACE, "The trace vanishes if")
     (True, False)
+    >>> governs(TRACE, "The trace of the community matrix about the upper branch is")
+    True
     """
     matches = list(cue.finditer(before))
-    if not matches or re.search(r"(?i)\b(?:sign|numerator|part)s? of\b", before):
+    if not matches or OPERATION.search(before):
         return False
-    rest = _FILLER.sub("", _REFERENCE.sub("", before[matches[-1].end() :]))
-    return not re.search(r"[A-Za-z]", rest)
+    rest = _REFERENCE.sub("", before[matches[-1].end() :])
+    phrase = _PHRASE.match(rest)
+    if phrase and not any(c.search(phrase[0]) for c in (CONDITION, OTHER_MATRIX, _OTHER_SUBJECT)):
+        rest = rest[phrase.end() :]
+    return not re.search(r"[A-Za-z]", _FILLER.sub("", rest))
+
+
+def merely_continues(words: str) -> bool:
+    """Whether these words only lead from one formula to the next, and name nothing."""
+    return not re.search(r"[A-Za-z]", _FILLER.sub("", _CONNECTIVE.sub("", words)))
 
 
 def is_called(cue: re.Pattern[str], after: str) -> bool:
