@@ -136,8 +136,13 @@ class Site:
 
     @property
     def is_stale(self) -> bool:
-        """Whether a letter's definition stands so far off that it may have been reused since."""
+        """Whether a letter is defined twice, or so far off that it may have been reused since."""
         document, statement = self.scope.document, self.scope.statement
+        used = {d.name: d.statement for d in self.reading.resolver.used}
+        if any(
+            used.get(d.name, d.statement) is not d.statement for d in self.reading.resolver.others
+        ):
+            return True
         start, end = (f(document.sections, statement) for f in (document.start, document.end))
         own = {d for d in self.reading.resolver.used if not self.is_coordinate(d.name)}
         return any(not start <= definition.statement.position < end for definition in own)

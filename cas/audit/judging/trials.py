@@ -202,7 +202,11 @@ class Trial:
         found = [self._slips(index) for index in self.wrong or ()]
         if len(found) == len(self.pairs) == 2:
             # With nothing right in a pair, the slip must be in a definition that both entries use.
-            shared = {slip.definition for slip in found[1]} - {None}
+            # Unless that is a coordinate, only a small slip is evidence.
+            trees = [self.entry_tree(index) for index in (0, 1)]
+            own = {tree.value for tree in trees if tree is not None and tree.op == "defined"}
+            small = {slip.definition for slip in found[0] if slip.cost == 1} - {None}
+            shared = {slip.definition for slip in found[1]} & (own | small)
             return [slip for slip in found[0] if slip.definition in shared]
         return found[0] if found and all(found) else []
 
