@@ -22,7 +22,7 @@ from cas.algebra.crosscheck import Values
 from cas.algebra.domain import Domain
 from cas.algebra.numeric import evaluate
 from cas.algebra.rational import factor
-from cas.claims.terms import compare_terms
+from cas.claims.terms import count_wrong_terms
 from cas.notation.printing import to_latex
 from cas.notation.reader import Notation
 
@@ -59,14 +59,11 @@ def diagnose(tree: sp.Expr, notation: Notation, derived: sp.Expr, domain: Domain
         return _factor_sentence(ratio)
     if size(missing) <= min(size(derived), _SHORT):
         return f"The term ${to_latex(missing)}$ is missing."
-    terms = compare_terms(printed, derived)
-    differing = sum(differs for _, differs in terms.printed)
-    if differing == len(terms.printed):
+    differing, total = count_wrong_terms(printed, derived)
+    if differing == total:
         return "No single slip explains it: multiplied out, it has no term of the true value."
-    return (
-        f"No single slip explains it: multiplied out, {differing} of its {len(terms.printed)}"
-        " terms are wrong."
-    )
+    count = f"{differing} of its {total} terms {'is' if differing == 1 else 'are'} wrong"
+    return f"No single slip explains it: multiplied out, {count}."
 
 
 def _factor_sentence(ratio: sp.Expr) -> str:

@@ -31,8 +31,8 @@ class Settings:
     after: Callable[[Claim, Result], Iterable[Entry | Drawing]] = lambda claim, result: ()
     progress: Callable[[int, int], None] = lambda steps, claims: None
     judge: bool = True
-    modules: tuple[str, ...] = ()
-    """What most of the workers will import."""
+    prepare: Callable[[], None] = lambda: None
+    """Loads what most of the workers will need."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class _State:
 
 def run(scripts: Sequence[Script], settings: Settings) -> list[Section]:
     """One section for each script, in their order, whatever the number of jobs."""
-    _preload(settings.modules)
+    _preload(settings.prepare)
     states = [_State() for _ in scripts]
     steps = claims = 0
     with Workers(settings.jobs, settings.timeout) as workers:
@@ -89,10 +89,10 @@ def claim_ids(scripts: Sequence[Script], settings: Settings) -> list[str]:
     return [e.id for section in sections for e in section.entries if isinstance(e, Result)]
 
 
-def _preload(modules: Iterable[str]) -> None:
+def _preload(prepare: Callable[[], None]) -> None:
     """Pay once, before forking, for what every worker would otherwise load for itself."""
-    for module in ("z3", *modules):
-        importlib.import_module(module)
+    importlib.import_module("z3")
+    prepare()
     Notation().read("1")
     gc.freeze()  # or each worker's first collection copies the whole inherited heap
 

@@ -16,9 +16,6 @@ if TYPE_CHECKING:
     from cas.claims.results import Report
 
 
-_DRAWING = ("matplotlib.figure", "matplotlib.backends.backend_pdf", "matplotlib.mathtext")
-
-
 @click.command("verify")
 @click.argument("derivations", nargs=-1, metavar="[NAME or PATH]...")
 @click.option(
@@ -56,10 +53,11 @@ def _report(name: str, derivation: Derivation, options: Options, **changes: Any)
 
 
 def _verify(name: str, derivation: Derivation, options: Options) -> None:
+    from cas.report.figures.canvas import load_fonts
     from cas.report.terminal import summary
 
     many = options.figures and len(derivation.scripts) > 2 * options.jobs
-    report = _report(name, derivation, options, modules=_DRAWING if many else ())
+    report = _report(name, derivation, options, **({"prepare": load_fonts} if many else {}))
     click.echo("\n".join(summary(report)))
     options.write(report)
 

@@ -134,8 +134,8 @@ def marked(printed: sp.Expr, derived: sp.Expr) -> tuple[str, str] | None:
     """Both sides multiplied out, with the terms that differ marked; None if that would not help."""
     if printed == 0 or derived == 0 or size(printed) + size(derived) > _LONGEST_SHOWN:
         return None
-    terms = compare_terms(printed, derived)
-    if max(len(terms.printed), len(terms.derived)) > _MOST_MARKED_TERMS:
+    terms = compare_terms(printed, derived, _MOST_MARKED_TERMS)
+    if terms is None:
         return None
 
     def side(items: list[tuple[sp.Expr, bool]]) -> str:

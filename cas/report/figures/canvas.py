@@ -10,6 +10,7 @@ import io
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -100,6 +101,14 @@ def page(
     }
     with matplotlib.rc_context(defaults | _SETTINGS):
         yield Page(count, columns, aspect, titled)
+
+
+@cache
+def load_fonts() -> None:
+    """Draw a figure for nothing, so that forked workers inherit Matplotlib's fonts and parsers."""
+    with page() as blank:
+        blank.line(blank.panels[0], [(0, 0), (1, 1)], name("$x_1$"))
+        blank.pdf()
 
 
 def name(symbol: sp.Symbol | str, otherwise: str = "") -> str:
