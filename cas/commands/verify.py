@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -52,12 +53,18 @@ def _report(name: str, derivation: Derivation, options: Options, **changes: Any)
     return derivation.report(name, options.run(name, derivation.scripts, **changes))
 
 
-def _verify(name: str, derivation: Derivation, options: Options) -> None:
+def _load_numerics() -> None:
     from cas.report.figures.canvas import load_fonts
+
+    import_module("scipy.integrate")
+    load_fonts()
+
+
+def _verify(name: str, derivation: Derivation, options: Options) -> None:
     from cas.report.terminal import summary
 
     many = options.figures and len(derivation.scripts) > 2 * options.jobs
-    report = _report(name, derivation, options, **({"prepare": load_fonts} if many else {}))
+    report = _report(name, derivation, options, **({"prepare": _load_numerics} if many else {}))
     click.echo("\n".join(summary(report)))
     options.write(report)
 
