@@ -29,6 +29,7 @@ from cas.flow.small_cycles import SmallCycle, focal_values, small_cycles
 
 _DIRECTIONS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 _HANDOVER, _WEAK, _BEYOND = 1e-4, 1e-3, 1e3
+_EXTENSIONS = 4
 
 
 def limit_cycles(system: System, equilibria: Sequence[Place] | None = None) -> CycleSearch:
@@ -178,12 +179,24 @@ class _Search:
         found += self._scan(
             self.flow, self.ray, _HANDOVER * float(max(1, self.inner / handover)), self.outer
         )
+        for _ in range(_EXTENSIONS):
+            if not self._spirals_out():
+                break
+            found += self._scan(self.flow, self.ray, self.outer, _BEYOND * self.outer)
+            self.outer *= _BEYOND
         found[:0] = self._small()
         kept: list[Cycle] = []
         for cycle in found:
             if self.point in cycle.around and not any(self._repeats(cycle, c) for c in kept):
                 kept.append(cycle)
         return sorted(kept, key=self._radius)
+
+    def _spirals_out(self) -> bool:
+        """Whether the orbit from the end of the range comes back far beyond it, in either sense."""
+        if self.flow.chart.logarithmic[self.axis] or not self.complete:
+            return False
+        turns = (first_return(self.flow, self.ray, self.outer, sense, 1e-7) for sense in (1, -1))
+        return any(isinstance(turn, Return) and turn.image > 2 * self.outer for turn in turns)
 
     def _radius(self, cycle: Cycle) -> sp.Expr:
         return abs(exact(cycle.through[self.axis]) - self.near.point[self.axis])

@@ -147,3 +147,12 @@ def test_planted_cycles_survive_a_nonlinear_change_of_coordinates(squares, bend)
     levels = [float((u**2 + v**2).subs({x: c.through[0], y: c.through[1]})) for c in found]
     assert levels == pytest.approx([k / 10 for k in sorted(squares)], rel=1e-6)
     assert [float(c.period) for c in found] == pytest.approx([math.tau] * len(squares))
+
+
+def test_the_search_follows_orbits_that_spiral_beyond_its_range():
+    """Chen and Wang's four cycles. SciPy's DOP853 puts the large one at y = 1.546326e11."""
+    f = -x / 50000 - y - 3 * x**2 + 99 * x * y / 100 + y**2
+    cycles = limit_cycles(System((x, y), (f, x + 2 * x**2 / 9 - 3 * x * y))).cycles
+    assert [cycle.stability for cycle in cycles] == ["unstable", "stable", "unstable", "stable"]
+    assert cycles[-1].around == ((0, 1),)
+    assert float(cycles[-1].through[1]) == pytest.approx(1.546326e11, rel=1e-6)
