@@ -30,9 +30,9 @@ paper = Derivation(
     " Holling type III response and Michaelis-Menten prey harvesting",
     symbols=[x, y],
     domain=domain,
-    about="""The source is the preprint of 23 November 2017, in one machine transcription without
-    the figures. A slip in a single symbol may therefore be the transcription's, and should be
-    looked up in the original.""",
+    about="""The source is the preprint of 23 November 2017. The printed side is model-labelled,
+    from one machine transcription without the figures. A slip in a single symbol may therefore be
+    the transcription's, and should be looked up in the original.""",
     definitions={"p(x)": p},
     single_source=True,
 )

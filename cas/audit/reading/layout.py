@@ -24,7 +24,7 @@ _WRAPPER = re.compile(
 )
 _AT_START = re.compile(r"(?:^|[&,;$]|\\\\|\\q?quad)\s*$")
 _WORDS = rf"\\(?:text|mbox|textrm|textit|(?:short)?intertext)\s*{_BRACED}"
-_SPACES = r"(?:[\s&,]|\\q?quad\b)*+"
+_SPACES = r"\s*+(?:(?:[&,]|\\q?quad\b)\s*+){0,6}+"
 _ANNOTATION = re.compile(
     rf"(?:(?:&|\\q?quad\b|,){_SPACES}(?:\(\s*)?{_WORDS}(?:\s*\))?|,)(?={_SPACES}\\\\{_SPACES}=)"
     rf"|(?<=\\\\)\s*+{_WORDS}(?={_SPACES}=)"
