@@ -9,14 +9,14 @@ from cas.audit.judging.checks import Check
 from cas.audit.judging.steps import Step
 from cas.audit.reading.definitions import branch, head_of, sign_count
 from cas.audit.reading.scope import Scope
-from cas.audit.reading.sides import is_number, tokens_of
+from cas.audit.reading.sides import is_number, partial_as_name, tokens_of
 from cas.audit.reading.systems import derivative_of
 from cas.notation.tokens import key_of
 
 
 def step_checks(context: Context, scope: Scope, run: list[int]) -> Iterator[Check]:
     """Each side that has a value, against the first such; twice over if there is a ±."""
-    sides, lone = scope.statement.sides, len(run) == 2
+    sides, lone = list(map(partial_as_name, scope.statement.sides)), len(run) == 2
     valued = [index for index in run if len(run) > 1 and _has_value(scope, index, lone)]
     signs = sign_count(sides[index] for index in valued)
     for sign in range(signs if len(valued) > 1 else 0):
@@ -33,7 +33,7 @@ def step_checks(context: Context, scope: Scope, run: list[int]) -> Iterator[Chec
 def _has_value(scope: Scope, index: int, lone: bool) -> bool:
     """Whether a side is a formula, and not the name that its statement defines."""
     statement = scope.statement
-    text, last = statement.sides[index], statement.sides[-1]
+    text, last = partial_as_name(statement.sides[index]), statement.sides[-1]
     if derivative_of(tokens_of(text)):
         return False
     head = head_of(branch(text, 0))
@@ -49,5 +49,5 @@ def _has_value(scope: Scope, index: int, lone: bool) -> bool:
             return False
         repeated = key_of(tokens_of(earlier.text)) == key_of(tokens_of(last))
         restated = lone and not repeated and not is_number(last)
-        return index > 0 or parameters != earlier.parameters or restated
+        return index > 0 or parameters != earlier.parameters or restated or earlier.is_derivative
     return False

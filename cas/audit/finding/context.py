@@ -219,7 +219,8 @@ class Context:
         certain = len(own) == 1 and self.keeps_subject(mentions[0][0], statement)
         ordered = points[:1] if certain else points if own or derived else (None, *points)
         if last is not None and not certain and not own:
-            ordered = tuple(dict.fromkeys((*last.points[:1], *ordered)))
+            later = [point for place, point in mentions[:1] if place > last.statement.position]
+            ordered = tuple(dict.fromkeys((*later, *last.points[:1], *ordered)))
         return self.with_matrix(Target(ordered, certain), derived)
 
     def keeps_subject(self, anchor: int, statement: Statement) -> bool:

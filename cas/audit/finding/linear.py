@@ -19,9 +19,11 @@ from cas.audit.reading.mentions import Point, Quantity, as_matrix, matrix_shape,
 from cas.audit.reading.scope import Scope
 from cas.audit.reading.sides import bracketed, evaluated, latex_of, lone_name, names_in, tokens_of
 from cas.notation.names import symbol_latex
+from cas.notation.tokens import key_of
 
 _EIGENVALUE_LETTERS = ("lambda", "mu", "xi", "sigma", "Lambda", "zeta", "nu", "rho", "chi")
 _POLYNOMIAL_LETTERS = (*_EIGENVALUE_LETTERS, "s", "z", "r", "X")
+_ROOT_LABELS = ("1", "2", "1_2", "plus", "minus")
 _LABELS = {
     "jacobian": "the Jacobian",
     "trace": "the trace",
@@ -62,6 +64,7 @@ class LinearFinder:
             return
         target = context.target(scope, quantity, derived=kinds != ("jacobian",))
         sure = kinds != ("eigenvalues",) or bool(chain.is_governed or scope.orders.word or quantity)
+        unnamed = chain.is_unnamed
         label = " or ".join(_LABELS[kind] for kind in kinds)
         label = "minus " * (quantity is not None and quantity.sign < 0) + label
         if target.certain and target.points and (point := target.points[0]) and point.name:
@@ -72,7 +75,7 @@ class LinearFinder:
             if chain.is_explicit(text, first=index == run[0] and len(run) > 1):
                 sibling = self._sibling(scope) if kinds == ("eigenvalues",) else None
                 sign = quantity.sign if quantity else 1
-                method = Linear(kinds, target, variable, monic, sibling, sign, sure)
+                method = Linear(kinds, target, variable, monic, sibling, sign, sure, unnamed)
                 last = context.check(scope, text, kinds[0], label, method, index, last)
                 yield last
         if last is not None and kinds == ("eigenvalues",):
@@ -187,10 +190,10 @@ class _Chain:
             return (self.quantity.kind,) * (len(self.sides) > 1)
         barred = any(re.match(r"\\det|(\\left\s*)?\||\\begin\{vmatrix", s) for s in self.sides)
         if self.shapes and not barred:
-            return ("jacobian",) * self.is_jacobian
+            return ("jacobian",) * (self.is_jacobian or self.could_be_jacobian)
         if self.is_of_another_matrix:
             return ()
-        if self.is_characteristic:
+        if self.is_characteristic or self.could_be_characteristic:
             return ("characteristic",)
         return ("eigenvalues",) if self.is_eigenvalue else self.spoken_of
 
@@ -210,6 +213,28 @@ class _Chain:
             for other in self.earlier
             if re.search(r"\bof\s+(?:the matrix\s+)?$", self.scope.document.before(other)[-30:])
         )
+
+    @property
+    def is_unnamed(self) -> bool:
+        """Whether only its form suggests its kind."""
+        if self.scope.orders.word in LINEAR or (self.quantity and self.quantity.kind != "jacobian"):
+            return False
+        if self.kinds == ("characteristic",):
+            return not self.is_characteristic
+        return self.kinds == ("jacobian",) and not self.is_jacobian
+
+    @property
+    def could_be_jacobian(self) -> bool:
+        plain = all(matrix_shape(s) or quantity_in(s) or r"\partial" in s for s in self.sides)
+        other = wording.OTHER_MATRIX.search(self.before) or wording.OPERATION.search(self.before)
+        square = set(self.shapes) == {(2, 2)} and self.variable != "lambda"
+        return plain and square and not other and bool(self.scope.usable)
+
+    @property
+    def could_be_characteristic(self) -> bool:
+        if self.sides[1:] != ["0"] or self.variable != "lambda" or not self.context.matrices:
+            return False
+        return r"\lambda ^{2}" in key_of(tokens_of(self.sides[0]))
 
     @property
     def is_jacobian(self) -> bool:
@@ -254,25 +279,30 @@ class _Chain:
             if not wording.governs(wording.EIGENVALUE, self.before) or not self.is_introduced:
                 return False
             return not self.of_jacobian(self.sides[0]) and (not name or name in scope.fixed())
-        if name.partition("_")[0] not in _EIGENVALUE_LETTERS or name in scope.fixed():
+        letter, _, index = name.partition("_")
+        letters = _POLYNOMIAL_LETTERS if index in _ROOT_LABELS else _EIGENVALUE_LETTERS
+        if letter not in letters or name in scope.fixed():
             return False
         if any(other.text[0] == "-" and names_in(other.text) == {name} for other in self.earlier):
             return False  # "the eigenvalues are λ and -μ, with μ = ..."
         if not name.startswith("lambda"):
             # In "the eigenvalues are μ ± iω, where μ = ...", μ is not one of them.
-            return self.is_governed
+            numbered = index in _ROOT_LABELS and not wording.WHERE.search(self.before[-40:])
+            return self.is_governed or (numbered and bool(wording.EIGENVALUE.search(self.before)))
         recent = scope.document.before(scope.statement, back=1)
         said = wording.EIGENVALUE.search(self.before + scope.document.after(scope.statement))
+        said = said or (self.context.matrices and wording.governs(wording.ROOTS, self.before))
         return bool(said or wording.CHARACTERISTIC.search(recent) or self.follows_jacobian)
 
     @property
     def follows_jacobian(self) -> bool:
-        """Whether this sentence or the last gives a Jacobian, or det(J - λI)."""
+        """Whether it simply carries on from a Jacobian, or from det(J - λI)."""
         document, statement = self.scope.document, self.scope.statement
         if not wording.merely_continues(self.scope.before.rpartition(MARK)[2]):
             return False
         start = document.start(document.sentences, statement, back=1)
-        if any(m.check and m.statement.position >= start for m in self.context.matrices[-1:]):
+        block = max(document.start(document.blocks, statement), statement.position - 1000)
+        if any(m.check and m.statement.position >= block for m in self.context.matrices[-1:]):
             return True
         earlier = document.between(start, statement.position)[-10:]
         quantities = filter(None, (self.of_jacobian(other.sides[0]) for other in earlier))

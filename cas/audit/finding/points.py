@@ -10,8 +10,8 @@ from cas.audit.finding.context import Context
 from cas.audit.judging.checks import Check
 from cas.audit.judging.equilibria import judge_equilibrium
 from cas.audit.reading import wording
-from cas.audit.reading.definitions import sign_count
-from cas.audit.reading.document import MARK, Statement
+from cas.audit.reading.definitions import branch, sign_count
+from cas.audit.reading.document import MARK
 from cas.audit.reading.mentions import Point, points_in
 from cas.audit.reading.scope import Scope
 from cas.audit.reading.sides import decorated_like, is_decorated, lone_name, names_in, tokens_of
@@ -23,15 +23,22 @@ class PointFinder:
         self.context = context
         self.checked: dict[Hashable, Check] = {}
         self.last: Check | None = None
+        self.equilibria: set[str] = set()
+        """The names, and pairs of names, that the text has given to equilibria."""
 
     def checks(self, scope: Scope, pairs: list[Point]) -> Iterator[Check]:
         """`pairs` are those of one statement, such as E = (x_1, y_1) = (1, 2)."""
         for name in dict.fromkeys(point.name for point in pairs):
             own = [point for point in pairs if point.name == name]
             signs = sign_count(scope.statement.sides)
-            if any(_names_parameters(point, scope) for point in own[:-1]):
+            labels = {name, *(point.key for point in own if all(point.names))} - {""}
+            labels -= {f"({','.join(found.variables)})" for found in scope.systems}
+            if not labels & self.context.named.keys() and any(
+                _names_parameters(p, scope) for p in own[:-1]
+            ):
                 continue
-            asserted = _is_asserted(scope, name)
+            asserted = _is_asserted(scope, name, again=bool(labels & self.equilibria))
+            self.equilibria |= labels if asserted else set()
             words = scope.statement.introduction + scope.sentence
             if asserted or name or wording.EQUILIBRIUM.search(words):
                 explicit = [point for point in own if not all(point.names)] or own[-1:]
@@ -66,36 +73,29 @@ class PointFinder:
 
     def _check(self, scope: Scope, point: Point, asserted: bool) -> Check:
         label = f"the equilibrium ${symbol_latex(point.name)}$" if point.name else "an equilibrium"
-        method = partial(judge_equilibrium, asserted=asserted)
+        denied = wording.NO_EQUILIBRIUM.search(scope.sentence)
+        plausible = not denied and (not point.name or wording.EQUILIBRIUM.search(scope.block))
+        method = partial(judge_equilibrium, asserted=asserted, plausible=bool(plausible))
         return self.context.check(scope, point.text, "equilibrium", label, method)
 
     def by_coordinates(self, scope: Scope) -> Iterator[Check]:
         """An equilibrium given as x^* = ..., y^* = ..., in either order, in one sentence."""
-        statement, document, context = scope.statement, scope.document, self.context
-        name = _defined_name(statement)
-        variables = scope.usable[0].variables if name and scope.usable else ()
-        place = next((i for i, v in enumerate(variables) if is_decorated(name, v)), None)
-        if place is None or name in scope.fixed() or self._is_covered(scope, name):
-            return
-        partner = decorated_like(name, variables[place], variables[1 - place])
-        earlier = document.between(
-            document.start(document.sentences, statement), statement.position
-        )
-        others = [other for other in earlier if _defined_name(other) == partner]
-        if not others or sign_count([*statement.sides, *others[-1].sides]) > 1:
-            return
-
-        def pair(own: str) -> Point:
-            first, second = (own, symbol_latex(partner))[:: 1 - 2 * place]
-            return Point("", f"({first}, {second})", statement)
-
-        alias = pair(symbol_latex(name))
-        spoken = wording.EQUILIBRIUM.search(scope.sentence) or scope.orders.word == "equilibrium"
-        if spoken or alias.key in context.named:
-            asserted = not wording.NO_EQUILIBRIUM.search(scope.before)
+        statement, context = scope.statement, self.context
+        signs = range(sign_count(statement.sides[:1]))
+        for sign in signs if signs[1:] or sign_count(statement.sides) == 1 else ():
+            sides = [branch(side, sign) for side in statement.sides]
+            found = _coordinate(scope, sides, sign)
+            if found is None or self._is_covered(scope, lone_name(tokens_of(sides[0]))):
+                continue
+            alias, given = (Point("", text, statement) for text in found)
+            spoken = wording.EQUILIBRIUM.search(scope.sentence) or _is_a_state(scope.before)
+            called = bool(spoken) or alias.key in context.named
+            asserted = called and not wording.NO_EQUILIBRIUM.search(scope.before)
             point = context.named.get(alias.key, alias)
             context.remember(point, [alias])
-            context.verdicts[point] = check = self._check(scope, pair(statement.sides[1]), asserted)
+            self.equilibria |= {alias.key} if asserted else set()
+            check = self._check(scope, given, asserted or scope.orders.word == "equilibrium")
+            context.verdicts[point] = check
             yield check
 
     def _is_covered(self, scope: Scope, name: str) -> bool:
@@ -106,8 +106,32 @@ class PointFinder:
         return scope.definitions.explains(scope.statement, last.scope.statement)
 
 
-def _defined_name(statement: Statement) -> str:
-    return lone_name(tokens_of(statement.sides[0])) if statement.relations[:1] == ("=",) else ""
+def _coordinate(scope: Scope, sides: list[str], sign: int) -> tuple[str, str] | None:
+    """If this completes a point: the pair of its names, and that with this one's value put in."""
+    statement, document = scope.statement, scope.document
+    name = lone_name(tokens_of(sides[0])) if statement.relations[:1] == ("=",) else ""
+    if not name or not scope.usable or name in scope.fixed():
+        return None
+    earlier = document.between(document.start(document.sentences, statement), statement.position)
+    heads = [other.sides[0] for other in earlier[-10:] if other.relations[:1] == ("=",)]
+    defined = {lone_name(tokens_of(branch(head, sign))) for head in heads}
+    own = scope.usable[0].variables
+    # Engineers write V_0 for the steady value of v.
+    for variables in (own, tuple(variable.capitalize() for variable in own)):
+        for place, variable in enumerate(variables):
+            partner = decorated_like(name, variable, variables[1 - place])
+            shared = len(sides) > 2 and lone_name(tokens_of(sides[1])) == partner
+            if is_decorated(name, variable) and (shared or partner in defined):
+                mine, other = symbol_latex(name), symbol_latex(partner)
+                pairs = [(mine, other), (sides[2], sides[2]) if shared else (sides[1], other)]
+                names, values = ("({}, {})".format(*pair[:: 1 - 2 * place]) for pair in pairs)
+                return names, values
+    return None
+
+
+def _is_a_state(before: str) -> bool:
+    """As in "the washout state is", which seldom means anything but an equilibrium."""
+    return wording.governs(wording.STATE, before)
 
 
 def _names_parameters(point: Point, scope: Scope) -> bool:
@@ -119,8 +143,8 @@ def _names_parameters(point: Point, scope: Scope) -> bool:
     )
 
 
-def _is_asserted(scope: Scope, name: str) -> bool:
-    """Whether the text says in so many words that the point is an equilibrium."""
+def _is_asserted(scope: Scope, name: str, again: bool) -> bool:
+    """Whether the text says in so many words that it is an equilibrium, or does so `again`."""
     if scope.orders.word == "equilibrium":
         return True
     statement = scope.statement
@@ -136,7 +160,9 @@ def _is_asserted(scope: Scope, name: str) -> bool:
         wording.EQUILIBRIUM, after
     ):
         return True
-    if re.match(r"E(?:$|_|tilde|bar|hat)", name):
+    if again or _is_a_state(before):
+        return True
+    if re.match(r"E(?:$|_|tilde|bar|hat|cal)", name):
         return wording.EQUILIBRIUM.search(statement.introduction + scope.block) is not None
     labelled = "_" in name or all("_" in coordinate for coordinate in points_in(statement)[0].names)
-    return bool(labelled and statement.relations and wording.EQUILIBRIUM.search(before))
+    return bool(labelled and (name or statement.relations) and wording.EQUILIBRIUM.search(before))

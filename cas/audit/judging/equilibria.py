@@ -30,15 +30,18 @@ from cas.errors import InputError, Undecided
 _ZERO = sp.ImmutableMatrix([0, 0])
 
 
-def judge_equilibrium(check: Check, asserted: bool) -> Outcome:
-    """Unless the text has `asserted` it in so many words, a point can only be confirmed."""
+def judge_equilibrium(check: Check, asserted: bool, plausible: bool = False) -> Outcome:
+    """Unless the text has `asserted` it in so many words, a point can only be confirmed.
+
+    The exception is one that is `plausible` from its surroundings, and a near miss.
+    """
     scope = check.scope
     if not scope.usable:
         return check.unchecked("no planar rational system comes before it")
-    outcome, trial = settle(check, _trials(check, asserted))
+    outcome, trial = settle(check, _trials(check, asserted or plausible))
     if outcome.verdict is Verdict.CONFIRMED or (asserted and trial is None):
         return outcome
-    if not asserted:
+    if not asserted and not (plausible and trial is not None and trial.is_near_miss):
         return check.unchecked("it is not an equilibrium, and is not plainly called one")
     special = wording.DETERMINANT_ZERO.search(scope.sentence) and not scope.orders.word
     plain_slip = trial is not None and trial.slips and trial.slips[0].cost == 1

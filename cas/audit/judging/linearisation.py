@@ -22,6 +22,7 @@ from cas.claims.results import Verdict
 from cas.errors import NotationError
 
 _CONDITION = "it states a condition"
+_OUT_OF_REACH = "it could not be compared at the point that seems to be meant"
 
 
 @dataclass(eq=False)
@@ -30,7 +31,8 @@ class Linear:
 
     `variable` is that of a characteristic polynomial, which is `monic` unless it is set to zero.
     `sibling` is the other eigenvalue of a pair, and `sign` is -1 for minus the trace.
-    It is `sure` unless the kind is only inferred from a letter.
+    It is `sure` unless the kind is only inferred from a letter. If it is `unnamed`, and inferred
+    from its form alone, it is a claim only where it is right or a near miss.
     """
 
     kinds: tuple[str, ...]
@@ -40,6 +42,7 @@ class Linear:
     sibling: Check | None = None
     sign: int = 1
     sure: bool = True
+    unnamed: bool = False
     trial: Trial | None = None
 
     def __call__(self, check: Check) -> Outcome:
@@ -64,6 +67,9 @@ class Linear:
         exact = check.previous is not None and check.previous.outcome.verdict is Verdict.CONFIRMED
         exact = exact or (self.kinds != ("jacobian",) and is_number(check.text))
         outcome, self.trial = settle(check, trials, rescalable and not exact)
+        meant = self.trial is not None and (self.trial.agrees or self.trial.is_near_miss)
+        if self.unnamed and not meant and outcome.verdict is not Verdict.CONFIRMED:
+            return check.unchecked("it is not clear what it stands for")
         if self.trial is None:
             return check.unchecked(_CONDITION) if check.text == "0" else outcome
         printed, derived = self.trial.printed, self.trial.derived
@@ -77,11 +83,19 @@ class Linear:
         matrix, source = self.target.matrix, _trial_of(self.target.matrix)
         target = replace(self.target, points=(None,), certain=True) if bar else self.inherited()
         free = ("i",) if self.kinds == ("eigenvalues",) else (self.variable,)
+        likeliest, at_likeliest = next(iter(target.points), None), list[Trial]()
         for site in sites(check.scope, target, text, free):
-            point = target.check_of(site.source) if not site.equations else None
+            point = target.check_of(site.source)
             for trial in self.at(site, site.jacobian):
+                if site.source is likeliest:
+                    at_likeliest.append(trial)
+                elif likeliest and site.stand_ins and not any(t.wrong for t in at_likeliest):
+                    trial = replace(trial, doubt=trial.doubt or _OUT_OF_REACH)
                 if point is not None and point.outcome.verdict is Verdict.REFUTED:
-                    trial = replace(trial, follows=point.id, final=False)
+                    if not site.equations:
+                        trial = replace(trial, follows=point.id, final=False)
+                    elif not trial.is_rational:
+                        trial = replace(trial, doubt="it needs the point, which is refuted")
                 yield trial if self.sure else replace(trial, sure=False)
         if matrix is not None and source is not None:
             yield from self.from_printed(check, matrix, source.site, text)
@@ -89,9 +103,12 @@ class Linear:
     def inherited(self) -> Target:
         """With no point of its own, a quantity has that of the Jacobian that it follows."""
         target, source = self.target, _trial_of(self.target.matrix)
+        method = target.matrix and target.matrix.method
+        if isinstance(method, Linear) and method.unnamed and not _is_settled(target.matrix):
+            target = replace(target, doubt="it may be about a matrix that is not a Jacobian")
         if target.points:
             return target
-        if source is None or target.matrix is None or not target.matrix.outcome.is_settled:
+        if source is None or not _is_settled(target.matrix):
             return replace(target, certain=False)
         point = source.site.source
         general = not source.site.stand_ins and self.kinds != ("eigenvalues",)
@@ -143,6 +160,10 @@ def _completed(printed: Any, matrix: Any) -> Any:
     pairs = zip(printed, matrix, strict=True)
     entries = [true if entry == sp.Symbol(UNSTATED) else entry for entry, true in pairs]
     return sp.ImmutableMatrix(2, 2, entries)
+
+
+def _is_settled(check: Check | None) -> bool:
+    return check is not None and check.outcome.is_settled
 
 
 def _trial_of(check: Check | None) -> Trial | None:

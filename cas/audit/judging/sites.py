@@ -117,7 +117,8 @@ class Site:
             doubt = "it holds a function that the system does not"
         parameters = {symbol.name for symbol in derived.free_symbols} - own - set(free)
         covered = parameters <= names
-        numerical = found.symbols <= set(found.variables) or not (names or self.certain)
+        symbolic = any(symbol.name not in free for symbol in printed.free_symbols)
+        numerical = found.symbols <= set(found.variables) or not (symbolic or self.certain)
         if numerical and not doubt and not scope.is_beside(found):
             doubt = "it is not clear which system is meant"
         directed = scope.orders.word not in ("", "at") and len(scope.usable) == 1

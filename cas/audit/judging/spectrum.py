@@ -12,14 +12,14 @@ import sympy as sp
 from cas.algebra.calculus import size, tidy
 from cas.algebra.rational import coefficient_list, factor, generators_of, is_zero
 from cas.audit.judging.sites import Site
-from cas.audit.judging.trials import Trial
+from cas.audit.judging.trials import Trial, is_involved
 from cas.audit.reading.sides import read_side
 from cas.errors import Undecided
 from cas.notation.printing import to_latex
 from cas.notation.syntax import Node
 
 _LARGEST_DISCRIMINANT = 250
-_I = sp.Symbol("i")
+_I = sp.Symbol("unit")
 
 
 @lru_cache(maxsize=1024)
@@ -53,8 +53,9 @@ def polynomial_trials(site: Site, matrix: Any, variable: str, monic: bool) -> It
 
 def eigenvalue_trials(site: Site, matrix: Any, taken: sp.Expr | None) -> Iterator[Trial]:
     """`taken` is the root that the other eigenvalue of a pair has been found to be."""
-    printed = site.printed.xreplace({sp.I: _I})
-    imaginary = printed.has(_I) and "i" not in site.found.symbols
+    units = [sp.I, *(sp.Symbol(name) for name in "ij" if name not in site.found.symbols)]
+    imaginary = site.printed.has(*units)
+    printed = site.printed.xreplace(dict.fromkeys(units, _I))
     trace, determinant = invariants(matrix)
     spread = trace**2 / 4 - determinant
     if imaginary and printed.free_symbols == {_I}:
@@ -85,6 +86,8 @@ def eigenvalue_trials(site: Site, matrix: Any, taken: sp.Expr | None) -> Iterato
         trial = site.trial(printed, root, final=final, broader=broader)
         repeated = taken is not None and is_zero(printed - taken)
         yield replace(trial, sure=True) if repeated else trial
+    if taken is None and any(is_involved([root]) for root in roots):
+        yield replace(as_root, final=False)
 
 
 @lru_cache(maxsize=1024)

@@ -34,6 +34,7 @@ from cas.notation.names import symbol_latex
 from cas.notation.syntax import Node
 
 _LARGEST_CANCELLATION = 500
+_ONE_SIDED = "is on one side only, and may have been given a value"
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,8 @@ def _trial(
     ):
         return
     directed = scope.orders.word == "identity"
+    doubt = "" if directed else (lone and _lone_doubt(check, reference)) or _doubt(scope, reading)
+    caution = doubt if doubt.endswith(_ONE_SIDED) else ""
     trial = Trial(
         scope,
         reading,
@@ -104,9 +107,8 @@ def _trial(
         tree=reading.trees[0],
         other_tree=reading.trees[1],
         sure=directed or (not lone and _is_closed(scope, reading)),
-        doubt=""
-        if directed
-        else (lone and _lone_doubt(check, reference)) or _doubt(scope, reading),
+        doubt="" if caution else doubt,
+        caution=caution,
     )
     yield (
         trial
@@ -154,6 +156,9 @@ def _doubt(scope: Scope, reading: Reading) -> str:
         for value, names in zip(reading.values, (other, one), strict=True)
     ):
         return CONSTRAINT if not any("." in side.text for side in reading.resolver.sides) else ""
+    terse = not any(node.op == "add" for tree in reading.trees for node in tree.walk())
+    if one and other and (not one & other or (terse and one != other and len(one | other) < 5)):
+        return CONSTRAINT  # a = b = c, or ab = cb
     if wording.APPROXIMATION.search(scope.sentence):
         return "the text speaks of an approximation"
     if "i" in (one | other) - known:
@@ -161,7 +166,7 @@ def _doubt(scope: Scope, reading: Reading) -> str:
     written = [set(tree.names()) for tree in reading.trees]
     for name in sorted((one ^ other) - (written[0] & written[1])):
         if name in variables or any(is_decorated(name, variable) for variable in variables):
-            return f"${symbol_latex(name)}$ is on one side only, and may have been given a value"
+            return f"${symbol_latex(name)}$ {_ONE_SIDED}"
         if name not in known:
             return f"${symbol_latex(name)}$ is not defined"
     return ""
@@ -170,6 +175,8 @@ def _doubt(scope: Scope, reading: Reading) -> str:
 def _lone_doubt(check: Check, reference: str) -> str:
     """Only a rearrangement of some length, with no word of a condition, is taken as a claim."""
     scope, tokens = check.scope, tokens_of(reference)
+    if any(d.is_derivative for d in scope.definitions.of(lone_name(tokens), scope.statement)[:1]):
+        return ""
     words = scope.before + re.split(f"[,;{MARK}]", scope.document.after(scope.statement))[0]
     if wording.CONDITION.search(words) or lone_name(tokens_of(check.text)):
         return CONSTRAINT

@@ -31,6 +31,7 @@ from cas.notation.reader import Notation
 from cas.notation.syntax import Node
 
 _LARGEST_RADICAND = 120
+_TELLING_SIZE = 3
 
 
 @lru_cache(maxsize=4096)
@@ -120,6 +121,8 @@ class Trial:
     """Values from the text that `derived` was computed with."""
     excuse: str = ""
     """Why agreement confirms nothing."""
+    caution: str = ""
+    """A doubt that a single wrong sign or coefficient overrules."""
 
     @cached_property
     def pairs(self) -> list[tuple[sp.Expr, sp.Expr]]:
@@ -155,7 +158,8 @@ class Trial:
         """The entries that differ; None if the comparison means nothing."""
         unequal = _unequal(self.printed, self.derived, self.equations)
         tied = self.equations or self.scope.orders.assumptions
-        constant = not self.printed.free_symbols and self.derived.free_symbols and not self.final
+        guess = self.site is not None and self.site.guessed and not self.final
+        constant = not self.printed.free_symbols and self.derived.free_symbols and guess
         if not unequal or ((self.is_rational or constant) and not tied):
             return unequal
         # An identity does not depend on signs, and a domain without them is quicker to search.
@@ -190,6 +194,22 @@ class Trial:
         """How many entries are right, other than zeros."""
         wrong = self.wrong or ()
         return sum(i not in wrong and one != 0 for i, (one, _) in enumerate(self.pairs))
+
+    @property
+    def is_near_miss(self) -> bool:
+        """Whether it is so like the truth that no words are needed to say what it was meant to be.
+
+        One entry is wrong, by a slip, and enough is right that this is no coincidence.
+        """
+        if not self.wrong or not self.slips:
+            return False
+        if len(self.pairs) == 4:
+            return len(self.wrong) == 1 and self.matching >= 2 and self.pairs[self.wrong[0]][0] != 0
+        leaves = [sum(not node.args for node in tree.walk()) for tree in self._wrong_trees()]
+        return self.slips[0].cost <= 2 and min(leaves, default=0) >= _TELLING_SIZE
+
+    def _wrong_trees(self) -> list[Node]:
+        return [tree for index in self.wrong or () if (tree := self.entry_tree(index)) is not None]
 
     def given(self, hypotheses: Sequence[Hypothesis]) -> Trial:
         words = " and ".join(hypothesis.words for hypothesis in hypotheses)

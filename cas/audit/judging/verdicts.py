@@ -211,6 +211,8 @@ def _open_question(check: Check, trial: Trial) -> str:
     """Why a formula that was read correctly, and differs, may still not be an error."""
     if check.scope.orders.word not in ("", "at") and trial.sure:
         return ""
+    if trial.caution and not (trial.slips and trial.slips[0].cost == 1):
+        return trial.caution
     wrong = [trial.pairs[index] for index in trial.wrong or ()]
     # Which of two true roots it is nearer to says nothing; being either of them does.
     whole = trial.broader or trial

@@ -23,6 +23,7 @@ from cas.audit.reading.sides import (
     lone_name,
     names_in,
     occurrences,
+    partial_as_name,
     read_side,
     timeless,
     tokens_of,
@@ -38,6 +39,7 @@ MAX_NODES = 10_000
 
 _LONGEST_CLAUSE = 1500
 _ENTRY_OF = re.compile(r"[^-+()|]+\([^|]*\)_\{[0-9_]+\}")
+_AT = re.compile(r"(?i)\b(?:at|until|once|through|crosses|reaches)\s*$")
 _EITHER_SIGN = re.compile(r"\\(?:pm|mp)\b|[±∓]")
 _PAIRED = re.compile(r"_\s*\{\s*(\w)\s*[,/]\s*(\w)\s*\}")
 
@@ -52,6 +54,7 @@ class Definition:
     statement: Statement
     index: int
     passing: bool = False
+    is_derivative: bool = False
 
     @property
     def latex(self) -> str:
@@ -81,7 +84,7 @@ def equal_sides(statement: Statement) -> Iterator[list[int]]:
 
 
 def _is_decimal(text: str) -> bool:
-    return "." in text and not names_in(text) - {"i"}
+    return "." in text and not names_in(text) - {"i", "j"}
 
 
 @lru_cache(maxsize=20_000)
@@ -150,7 +153,9 @@ class Definitions:
         self.by_name: dict[str, list[Definition]] = defaultdict(list)
         for statement in document.statements:
             if "=" in statement.relations or r"\approx" in statement.relations:
-                passing = wording.CONDITION.search(document.before(statement)) is not None
+                before = document.before(statement)
+                threshold = statement.sides[1:] in (("0",), ("1",)) and _AT.search(before[-20:])
+                passing = bool(threshold or wording.CONDITION.search(before))
                 for definition in _definitions(statement, passing):
                     self.by_name[definition.name].append(definition)
         self._differentiate()
@@ -159,16 +164,29 @@ class Definitions:
         self.long_names = [name for name in self.by_name if "(" in name][:200]
 
     def _differentiate(self) -> None:
-        """A definition of p(x) is one of p'(x) and p''(x) too, where the text uses them."""
-        sides = (side for s in self.document.statements for side in s.sides)
-        primed = {n for side in sides if "'" in side or "prime" in side for n in names_in(side)}
-        for name in sorted((name for name in primed if "prime" in name), key=lambda n: (len(n), n)):
+        """A definition of p(x) gives p'(x) and p''(x), and one of f(x, y) gives f_x and f_y."""
+        sides = (partial_as_name(side) for s in self.document.statements for side in s.sides)
+        used = {n for side in sides if re.search("['_]|prime", side) for n in names_in(side)}
+        for name in sorted(used, key=lambda name: (len(name), name)):
+            found = [
+                replace(parent, name=name, parameters=kept, text=text, is_derivative=True)
+                for parent, variable, kept in self._primitives(name)
+                if self._is_explicit(parent) and (text := derivative(parent.text, variable))
+            ]
+            if found:
+                found += self.by_name[name]
+                self.by_name[name] = sorted(found, key=lambda d: d.statement.position)
+
+    def _primitives(self, name: str) -> Iterator[tuple[Definition, str, tuple[str, ...] | None]]:
+        """Each function that this could be a derivative of, by which variable, and its own."""
+        if "prime" in name:
             for parent in self.by_name.get(name.replace("prime", "", 1), []):
-                if parent.parameters and len(parent.parameters) == 1 and self._is_explicit(parent):
-                    text = derivative(parent.text, parent.parameters[0])
-                    self.by_name[name] += [replace(parent, name=name, text=text)] * bool(text)
-            if name in self.by_name:
-                self.by_name[name].sort(key=lambda definition: definition.statement.position)
+                if parent.parameters and len(parent.parameters) == 1:
+                    yield parent, parent.parameters[0], parent.parameters
+        base, _, variable = name.partition("_")
+        for parent in self.by_name.get(base, []) if variable else ():
+            if len(parent.parameters or ()) == 2 and variable in (parent.parameters or ()):
+                yield parent, variable, None
 
     def _is_explicit(self, function: Definition) -> bool:
         """Whether no other name in its body can hide its parameter."""

@@ -28,11 +28,13 @@ _EVENT = re.compile(
 )
 _INSIDE = re.compile(r"\\end\{[^{}]*\}|\\.|[{}$]|\n[ \t]*\n", re.DOTALL)
 _ARGUMENTS = {"alignat": 1, "numcases": 1, "subnumcases": 1, "IEEEeqnarray": 1, "empheq": 1}
-_THEOREM = re.compile(r"(?i)theo|thm|lem|prop|cor|exa|rem|defi|figure|table|exerc|problem")
+_THEOREM = re.compile(r"(?i)theo|thm|lem|prop|cor|exa|rem|defi|figure|table|exerc|problem|frame")
 _LISTS = ("itemize", "enumerate", "description", "tabular")
 _UNREAD = ("tikzpicture", "thebibliography", "picture", "pspicture")
 _FULL_STOP = re.compile(
     r"(?<!\b[A-Za-z])(?<!\b[Ee]q)(?<!\b[Ee]qs)(?<!\bFig)(?<!\bresp)(?<!\bcf)(?<!\bviz)[.!?](?=\s)|\f"
+    # The stop after a display is often left out.
+    rf"|{MARK}(?=\s+(?:At|For|The|This|It|We|Now|Next|Similarly)\s)"
 )
 
 

@@ -313,5 +313,5 @@ class Scope:
     def is_beside(self, found: Found) -> bool:
         """Whether no other example can have begun since the system was given."""
         between = self.document.prose[found.statements[-1].position : self.statement.position]
-        fresh = re.search(r"(?i)\b(?:example|exercise|consider|another|second system)", between)
+        fresh = wording.NEW_EXAMPLE.search(between)
         return (self.named and found is self.systems[0]) or (found is self.systems[0] and not fresh)

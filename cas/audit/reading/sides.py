@@ -208,6 +208,16 @@ def read_side(text: str, defined: frozenset[tuple[str, bool]] = frozenset()) -> 
     return Side(text, tree, ambiguities, notation)
 
 
+def partial_as_name(text: str) -> str:
+    """f_x for a side that is just ∂f/∂x."""
+    tokens = tokens_of(text) if "partial" in text else ()
+    if len(tokens) == 1 and tokens[0].head == r"\frac":
+        top, bottom = tokens[0].parts
+        if key_of(top[:1] + bottom[:1]) == r"\partial \partial " and len(top) == 2:
+            return f"{latex_of(top[1:])}_{{{latex_of(bottom[1:])}}}"
+    return text
+
+
 def derivative(text: str, variable: str) -> str:
     """The LaTeX of a side's derivative; "" if it has an unknown function, or is in any doubt."""
     if any(lone_name(after[1:-1]) == variable for _, after in occurrences(tokens_of(text))):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -189,18 +190,24 @@ def _components(statement: Statement, left: Tokens) -> Iterator[_Equation]:
 
 def find_systems(document: Document, definitions: Definitions) -> list[Found]:
     groups: list[list[_Equation]] = []
-    for statement in document.statements:
-        for equation in _equations(statement):
-            if groups and _continues(groups[-1], equation, document):
-                groups[-1].append(equation)
-            else:
-                groups.append([equation])
+    equations = [
+        equation for statement in document.statements for equation in _equations(statement)
+    ]
+    counts = Counter(equation.statement.formula for equation in equations)
+    for equation in equations:
+        if groups and _continues(groups[-1], equation, document, counts):
+            groups[-1].append(equation)
+        else:
+            groups.append([equation])
     at_rest = [all(eq.variable and eq.rights == ("0",) for eq in group) for group in groups]
     found = [_read(g, definitions) for g, rest in zip(groups, at_rest, strict=True) if not rest]
     return [system for system in found if system is not None]
 
 
-def _continues(group: list[_Equation], equation: _Equation, document: Document) -> bool:
+def _continues(
+    group: list[_Equation], equation: _Equation, document: Document, counts: Counter[int]
+) -> bool:
+    """`counts` has the number of equations in each piece of mathematics."""
     last = group[-1]
     if equation.variable and equation.variable in [earlier.variable for earlier in group]:
         return False
@@ -210,6 +217,10 @@ def _continues(group: list[_Equation], equation: _Equation, document: Document) 
     complete = len(group) > 1 and group[-2].statement.formula == last.statement.formula
     if complete or "\f\f" in between or len(between) > (400 if len(group) == 1 else 40):
         return False
+    if counts[equation.statement.formula] > 1:
+        # A display of several equations is a system by itself, unless it needs the earlier one.
+        needed = any(last.variable in names_in(side) for side in equation.rights)
+        return equation.time == last.time and (needed or bool(_NO_WORDS.fullmatch(between)))
     if len(group) > 1:
         # The derivative of a Lyapunov function holds both variables, but is no third equation.
         used = any(equation.variable in names_in(side) for one in group for side in one.rights)

@@ -11,11 +11,13 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 EQUILIBRIUM = _words(
     r"equilibri\w+|steady states?|(?:fixed|critical|singular|stationary|rest) (?:points?|states?)"
-    r"|singularit\w+|stationary solutions?|DFE"
+    r"|singularit\w+|stationary solutions?|DFE|operating points?"
     r"|(?:coexistence|endemic|extinction|(?:disease|predator|prey) (?:free|only))"
     r" (?:points?|states?)"
 )
+STATE = _words(r"states?")
 NO_EQUILIBRIUM = _words(
+    r"(?:final|target|desired|reference|current|perturbed|observed|any|a) states?|"
     r"not|no|never|cannot|neither|initial\w*|start\w*|intervals?|\w*vectors?|translat\w+|shift\w*"
     r"|mov\w+|bring\w*|infinit\w+|pseudo\w*|virtual|tangen\w+|near|close|approximat\w+|plane|curve"
     r"|maximum|minimum|vert\w+|corners?|segments?"
@@ -29,13 +31,17 @@ CHANGED_SYSTEM = _words(
     r"|in the limit|for (?:very |sufficiently )?(?:large|small)|neglect\w*|(?:leading|first) order"
 )
 OTHER_SYSTEM = _words(r"(?:his|her|their|another|different) (?:model|system)")
+NEW_EXAMPLE = _words(
+    r"examples?|exercises?|(?:another|second|next) (?:system|model|equation|problem)"
+    r"|consider(?! (?:now |next |first )?(?:the )?(?:\w+ )?(?:point|origin|equilibri\w+|state))"
+)
 OPERATION = _words(
     r"(?:signs?|numerators?|denominators?|parts?|sum|product|ratio|quotient|difference|squares?"
     r"|square root|modul(?:us|i)|absolute values?|magnitudes?|negatives?|opposite|inverses?"
     r"|reciprocals?|derivatives?|multiple|mean|average|limit|logarithm|powers?) of"
     r"|(?:half|twice|minus|times) (?:of )?(?:the|its)"
 )
-JACOBIAN = _words(r"jacobi\w*|(?:variational|community|stability) matri\w+|lineari[sz]\w+")
+JACOBIAN = _words(r"jacobi\w*|(?:variational|community|stability|state) matri\w+|lineari[sz]\w+")
 OTHER_MATRIX = _words(
     r"jordan|(?:normal|canonical|diagonal) form|transform\w*|change of|inverse|transpos\w+|adjoint"
     r"|hessian|next generation|compound|diffusion|sign (?:pattern|structure)|similar|conjugate"
@@ -55,7 +61,8 @@ CONDITION = _words(
 )
 APPROXIMATION = _words(
     r"approximat\w+|neglect\w*|ignor\w+|leading|first order|second order|truncat\w+|taylor|series"
-    r"|limit|asymptotic(?:s|ally(?! (?:un)?stable))?|small|large|up to|modulo|dropping"
+    r"|limit|asymptotic(?:s|ally(?! (?:un)?stable))?|up to|modulo|dropping"
+    r"|(?:for|when|if|as|since|because|assuming|is|are) (?:[\w\ufffc]+ ){0,2}(?:small|large)"
 )
 DISOWNED = _words(
     r"wrong\w*|incorrect\w*|erroneous\w*|mistak\w+|misprint\w*|typo|false|erratum|contradiction"
@@ -100,6 +107,7 @@ _CONNECTIVE = _words(
     r"hence|whence|or|with|we|gives?|giving|yields?|yielding|get|find|obtain|see|clearly|solving"
     r"|consequently|implies"
 )
+_NEW_CLAUSE = re.compile(r";|,\s*(?:and|so|hence|thus|while|whence)\b")
 _REFERENCE = re.compile(r"⟦([^⟧]*)⟧")
 
 
@@ -112,7 +120,10 @@ def governs(cue: re.Pattern[str], before: str) -> bool:
     True
     """
     matches = list(cue.finditer(before))
-    if not matches or OPERATION.search(before):
+    if not matches:
+        return False
+    clauses = list(_NEW_CLAUSE.finditer(before, 0, matches[-1].end()))
+    if OPERATION.search(before, clauses[-1].start() if clauses else 0):
         return False
     rest = _REFERENCE.sub("", before[matches[-1].end() :])
     phrase = _PHRASE.match(rest)
