@@ -291,8 +291,8 @@ class _Chain:
             return self.is_governed or (numbered and bool(wording.EIGENVALUE.search(self.before)))
         recent = scope.document.before(scope.statement, back=1)
         said = wording.EIGENVALUE.search(self.before + scope.document.after(scope.statement))
-        said = said or (self.context.matrices and wording.governs(wording.ROOTS, self.before))
-        return bool(said or wording.CHARACTERISTIC.search(recent) or self.follows_jacobian)
+        root = self.context.matrices and wording.governs(wording.ROOTS, self.before)
+        return bool(said or root or wording.CHARACTERISTIC.search(recent) or self.follows_jacobian)
 
     @property
     def follows_jacobian(self) -> bool:
