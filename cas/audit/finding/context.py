@@ -32,6 +32,7 @@ from cas.notation.tokens import split_at
 
 _RECENT_SYSTEMS = 30
 _MOST_POINTS = 8
+_DIRECTIVES = {"step": "identity", "discriminant": "at POINT", "value": "set a = 1, ..."}
 _CHANGE_OF_SUBJECT = re.compile(
     r"(?i)\b(?:equilibri\w+|points?|origin|states?|others?|respectively|while|whereas|similarly"
     r"|likewise|those|each|both)\b(?!\s+(?:of\s+)?(?:the\s+|its\s+)?eigen)"
@@ -104,7 +105,6 @@ class Context:
         stem = f"{place.file}:{place.line}.{subject}"
         self.ids[stem] += 1
         labels = statement.labels if len(statement.labels) == 1 else ()
-        directive = "identity" if subject == "step" else subject
         return Check(
             id=stem + (f"-{self.ids[stem]}" if self.ids[stem] > 1 else ""),
             where=f"({labels[0]})" if labels else self.document.title(statement) or str(place),
@@ -115,7 +115,8 @@ class Context:
             scope=scope,
             subject=subject,
             method=method,
-            remedy=f"% cas: {directive}" + " at POINT" * (subject in LINEAR),
+            remedy=f"% cas: {_DIRECTIVES.get(subject, subject)}"
+            + " at POINT" * (subject in LINEAR),
             previous=previous,
         )
 

@@ -28,6 +28,7 @@ _LABELS = {
     "jacobian": "the Jacobian",
     "trace": "the trace",
     "determinant": "the determinant",
+    "discriminant": "the discriminant",
     "characteristic": "the characteristic polynomial",
     "eigenvalues": "an eigenvalue",
 }
@@ -47,7 +48,7 @@ class LinearFinder:
         sides = [as_matrix(scope.statement.sides[index]) for index in run]
         if letter := self._last_entry(scope, sides[0]) if run[:2] == [0, 1] else "":
             yield from step_checks(self.context, scope, run)
-            yield from self._from_entries(scope, letter)
+            yield from self._from_entries(scope, letter, run)
             return
         for sign in range(sign_count(sides)):
             signed = [branch(side, sign) for side in sides]
@@ -98,10 +99,10 @@ class LinearFinder:
             letter if listed and not shown and not wording.OTHER_MATRIX.search(scope.before) else ""
         )
 
-    def _from_entries(self, scope: Scope, letter: str) -> Iterator[Check]:
+    def _from_entries(self, scope: Scope, letter: str, run: list[int]) -> Iterator[Check]:
         context, statement = self.context, scope.statement
         text = as_matrix(f"({symbol_latex(letter)}_{{ij}})")
-        text = text.replace(f"{symbol_latex(letter)}_{{22}}", statement.sides[1])
+        text = text.replace(f"{symbol_latex(letter)}_{{22}}", statement.sides[run[-1]])
         target = context.target(scope, None, derived=False)
         check = context.check(
             scope, text, "jacobian", "the Jacobian", Linear(("jacobian",), target)
@@ -232,9 +233,12 @@ class _Chain:
 
     @property
     def could_be_characteristic(self) -> bool:
-        if self.sides[1:] != ["0"] or self.variable != "lambda" or not self.context.matrices:
+        if self.variable != "lambda" or not self.scope.usable or head_of(self.sides[0]):
             return False
-        return r"\lambda ^{2}" in key_of(tokens_of(self.sides[0]))
+        if len(self.sides) == 1:
+            return bool(wording.CHARACTERISTIC.search(self.before))
+        quadratic = r"\lambda ^{2}" in key_of(tokens_of(self.sides[0]))
+        return self.sides[1:] == ["0"] and quadratic and bool(self.context.matrices)
 
     @property
     def is_jacobian(self) -> bool:

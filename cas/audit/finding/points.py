@@ -149,7 +149,8 @@ def _is_asserted(scope: Scope, name: str, again: bool) -> bool:
         return True
     statement = scope.statement
     before, after = f"{statement.introduction} {scope.before}", scope.document.after(statement)
-    if wording.NO_EQUILIBRIUM.search(before[-150:] + re.split("[,;]", after)[0][:60]):
+    around = before[-150:] + re.split("[,;]", after)[0][:60]
+    if wording.NO_EQUILIBRIUM.search(around) or wording.TENTATIVE.search(around):
         return False
     if re.search(rf"{MARK}\s*(?:to|from|towards?)\s*$", before):
         return False
@@ -160,7 +161,7 @@ def _is_asserted(scope: Scope, name: str, again: bool) -> bool:
         wording.EQUILIBRIUM, after
     ):
         return True
-    if again or _is_a_state(before):
+    if again or _is_a_state(before) or (name and wording.lists(wording.EQUILIBRIUM, before)):
         return True
     if re.match(r"E(?:$|_|tilde|bar|hat|cal)", name):
         return wording.EQUILIBRIUM.search(statement.introduction + scope.block) is not None

@@ -145,7 +145,10 @@ class Linear:
             elif kind == "eigenvalues":
                 yield from eigenvalue_trials(site, matrix, self.taken(site))
             else:
-                trial = site.trial(printed, self.sign * invariants(matrix)[kind == "determinant"])
+                trace, determinant = invariants(matrix)
+                values = {"trace": trace, "determinant": determinant}
+                derived = values.get(kind, trace**2 - 4 * determinant)
+                trial = site.trial(printed, self.sign * derived)
                 yield replace(trial, final=False) if site.guessed and site.source else trial
 
     def taken(self, site: Site) -> sp.Expr | None:

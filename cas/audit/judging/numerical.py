@@ -12,11 +12,13 @@ import sympy as sp
 
 from cas.algebra.domain import Domain
 from cas.algebra.numeric import evaluate
+from cas.algebra.rational import factor
 from cas.audit.judging.checks import Check, Outcome
 from cas.audit.judging.trials import Trial
 from cas.claims.decimals import DecimalClaim, PrintedNumber
 from cas.claims.results import Verdict
 from cas.errors import Undecided
+from cas.notation.printing import to_latex
 
 # A value that was computed from rounded ones can be off by this much of the largest entry.
 _ROUNDING = 0.02
@@ -47,7 +49,7 @@ def judge_numbers(check: Check, tried: list[Trial]) -> tuple[Outcome, Trial] | N
     right = [fit for fit in fits if max(fit.misses) < 1]
     if not right and not any(fit.trial.has_decimals or fit.at or fit.trial.inputs for fit in fits):
         return None
-    fit = right[0] if right else min(fits, key=lambda fit: fit.relative)
+    fit = right[0] if right else min(fits, key=_distance)
     gaps = [(miss >= 1, miss * unit) for miss, unit in zip(fit.misses, fit.units, strict=True)]
     index = gaps.index(max(gaps))
     printed, derived = fit.trial.pairs[index]
@@ -56,6 +58,10 @@ def judge_numbers(check: Check, tried: list[Trial]) -> tuple[Outcome, Trial] | N
     unit = fit.units[index] * (1 if right else sp.Rational(999, 1000))
     result = claim.compare(PrintedNumber(printed, unit, min(digits, 15)), derived)
     place = f"Entry {index + 1}: " * (len(fit.misses) > 1)
+    if result.diagnosis and not fit.trial.has_decimals:
+        true = to_latex(factor(derived.xreplace(fit.at)))
+        result = replace(result, diagnosis=f"${to_latex(printed)}$ should be ${true}$.")
+        result = replace(result, correction=true, digits=None)
     outcome = check.adopt(result, diagnosis=result.diagnosis and place + result.diagnosis)
     if right and len(fit.misses) > 1:
         values = [sp.Float(evaluate(value, fit.at), 15) for _, value in fit.trial.pairs]
@@ -67,6 +73,12 @@ def judge_numbers(check: Check, tried: list[Trial]) -> tuple[Outcome, Trial] | N
         outcome = check.result(Verdict.UNDECIDED, reason=doubt, derived=outcome.derived)
         outcome = replace(outcome, remedy="% cas: set a = 1, ..." if not fit.certain else "")
     return outcome, fit.trial
+
+
+def _distance(fit: _Fit) -> tuple[bool, int, float]:
+    """What is compared with a guess comes last, and otherwise the fewest wrong entries first."""
+    wrong = sum(miss >= 1 for miss in fit.misses) if fit.relative > _ROUNDED_INPUT else 0
+    return bool(fit.trial.doubt), wrong, fit.relative
 
 
 def _is_rounded(check: Check, fit: _Fit) -> bool:

@@ -29,6 +29,7 @@ from cas.notation.names import symbol_latex
 from cas.notation.printing import to_latex
 
 LARGEST_POINT, _LARGEST_GUESS = 300, 60
+_SUSPECT = "it needs the point, which is not confirmed"
 
 Pair = tuple[sp.Expr, sp.Expr]
 
@@ -380,4 +381,5 @@ class _Finder:
         reading = self.scope.read([self.text], self.fixed)
         for pair in () if self.is_general else explicit_equilibria(self.scope, self.found):
             if is_worth_trying(reading.values[0], sp.ImmutableMatrix(pair), certain=False):
-                yield self.site(reading, pair)
+                site = self.site(reading, pair)
+                yield replace(site, doubt=_SUSPECT) if self.target.certain else site

@@ -71,8 +71,9 @@ class _Search:
         for node in tree.walk():
             if node.op in ("mul", "div", "pow"):
                 atoms += [self.value(arg) for arg in node.args if arg.op in ("add", "defined")]
-        distinct = {round(_growth(a), 9): a for a in atoms if all(a) and abs(_growth(a)) > 1e-6}
-        chosen = list(distinct.values())[:_MOST_ATOMS]
+        distinct = {round(_growth(a), 9): a for a in atoms[::-1] if all(a)}
+        chosen = [a for a in atoms if a in distinct.values() and abs(_growth(a)) > 1e-6]
+        chosen = list(dict.fromkeys(chosen))[:_MOST_ATOMS]
         powers = [(1, 1), *((a**k, b**k) for a, b in chosen for k in (1, -1, 2, -2))]
         powers = [(mpmath.mpf(a), mpmath.mpf(b)) for a, b in powers]
         graded = [(_growth(power), power) for power in powers]
@@ -116,7 +117,8 @@ class _Search:
         inside = node.value if node.op == "defined" else inside
         for index, arg in enumerate(node.args):
             for wanted in self.inverted(node, index, has, needed):
-                yield from self.below(arg, wanted, inside, node.op in ("defined", "pow"))
+                alone = node.op in ("defined", "pow") or (node.op == "div" and index == 1)
+                yield from self.below(arg, wanted, inside, alone)
 
     def inverted(self, node: Node, index: int, has: Pair, needed: Pair) -> Iterator[Pair]:
         """What one operand would have to be for the node to have the needed value."""

@@ -42,7 +42,8 @@ def polynomial_trials(site: Site, matrix: Any, variable: str, monic: bool) -> It
         coefficients = []
     lead = coefficients[2] if len(coefficients) == 3 else None
     trial = site.trial(printed, polynomial, free)
-    if lead is not None and printed.free_symbols == {z} and trial.has_decimals:
+    at_values = trial.has_decimals or polynomial.free_symbols != {z}
+    if lead is not None and printed.free_symbols == {z} and at_values:
         values = sp.ImmutableMatrix(coefficients[1::-1]) / lead
         yield site.trial(values, sp.ImmutableMatrix([-trace, determinant]), tree=None)
         return
@@ -77,6 +78,8 @@ def eigenvalue_trials(site: Site, matrix: Any, taken: sp.Expr | None) -> Iterato
     costly = site.guessed or not site.final or size(spread) > _LARGEST_DISCRIMINANT
     if costly and matrix[1] != 0 and matrix[2] != 0:
         yield replace(as_root, final=False)
+        for sign in (1, -1) if printed.is_Rational and spread.free_symbols else ():
+            yield site.trial(printed, trace / 2 + sign * sp.sqrt(spread), final=False)
         return
     roots = _roots(matrix, trace, spread)
     if taken is not None and roots and not is_zero(roots[0] - roots[1]):

@@ -23,6 +23,7 @@ from cas.audit.judging.trials import Trial
 from cas.audit.reading import wording
 from cas.audit.reading.definitions import Definition
 from cas.audit.reading.sides import Side
+from cas.audit.reading.splitting import JOINED
 from cas.claims.formula import FormulaClaim
 from cas.claims.results import Result, Verdict
 from cas.errors import Undecided
@@ -204,7 +205,12 @@ def _misreading(check: Check, trial: Trial) -> str:
         return f"it is ambiguous: {ambiguities[0]}"
     if wording.DISOWNED.search(check.scope.sentence):
         return "the text seems to quote it as a mistake"
-    return next(filter(None, (trial.doubt, *trial.reading.resolver.doubts)), "")
+    doubts = [trial.doubt, *trial.reading.resolver.doubts]
+    last = check.previous
+    if last and r"\\" in last.text and r"\\" not in check.text:
+        # A side that is right across the break shows that the rows belong together.
+        doubts = [d for d in doubts if d != JOINED or last.outcome.verdict is not Verdict.CONFIRMED]
+    return next(filter(None, doubts), "")
 
 
 def _open_question(check: Check, trial: Trial) -> str:

@@ -55,7 +55,7 @@ class Point:
 
 
 class Quantity(NamedTuple):
-    """The `kind` is that of a directive; `matrix` is the Jacobian's name, less its point."""
+    """The `kind` is a directive's, or "discriminant"; `matrix` is the name, less its point."""
 
     kind: str
     matrix: str
@@ -135,6 +135,8 @@ def quantity_in(text: str) -> Quantity | None:
     tokens = tokens_of(text)
     if not tokens or len(tokens) > 200:
         return None
+    if discriminant := _discriminant(tokens):
+        return discriminant._replace(point=discriminant.point or point)
     if tokens[0].head == "-":
         opposite = quantity_in(latex_of(tokens[1:]))
         if opposite is None or opposite.kind not in ("trace", "determinant"):
@@ -150,6 +152,22 @@ def quantity_in(text: str) -> Quantity | None:
         return Quantity(kind, "J", tokens or point)
     matrix = _matrix(tokens, point)
     return matrix and Quantity(kind, *matrix)
+
+
+def _discriminant(tokens: Tokens) -> Quantity | None:
+    """(tr J)^2 - 4 det J, wherever the exponent stands."""
+    halves = [tuple(half) for half in split_at(tokens, {"-"})]
+    if len(halves) != 2 or key_of(halves[1][:1]) != "4":
+        return None
+    base = tuple(token for token in halves[0] if key_of([token]) != "^{2}")
+    parts = (_argument(base), _argument(halves[1][1:]))
+    trace, determinant = (quantity_in(latex_of(part)) for part in parts)
+    if len(base) != len(halves[0]) - 1 or trace is None or determinant is None:
+        return None
+    same = trace.matrix == determinant.matrix and key_of(trace.point) == key_of(determinant.point)
+    if same and (trace.kind, determinant.kind, determinant.sign) == ("trace", "determinant", 1):
+        return trace._replace(kind="discriminant", sign=1)
+    return None
 
 
 def _operator(tokens: Tokens) -> tuple[str, Tokens]:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from itertools import islice, product, takewhile
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -20,6 +20,7 @@ from cas.audit.reading.document import Document, Statement
 from cas.audit.reading.mentions import Point, quantity_in
 from cas.audit.reading.sides import is_number, lone_name, names_in, tokens_of
 from cas.audit.reading.systems import Found, derivative_of, unwrapped
+from cas.audit.reading.values import Valuations, valuations
 from cas.errors import NotationError, Undecided
 from cas.notation.building import substitute
 from cas.notation.plain import to_sympy
@@ -233,24 +234,8 @@ class Scope:
                 break
         return list(found.values())
 
-    def valuations(self, symbols: Iterable[sp.Symbol]) -> tuple[list[dict[sp.Symbol, Any]], bool]:
-        """The sets of values that the text gives these symbols, and whether there is just one."""
-        document, statement = self.document, self.statement
-        start = document.start(document.sections, statement)
-        end = document.end(document.paragraphs, statement)
-        options: dict[sp.Symbol, list[Any]] = {}
-        certain = True
-        for symbol in sorted(symbols, key=str):
-            given = [d for d in self.definitions.of(symbol.name, statement) if is_number(d.text)]
-            local = [d for d in given if start <= d.statement.position < end]
-            try:
-                numbers = [self.read([d.text], frozenset()).values[0] for d in local or given]
-            except NotationError:
-                return [], False
-            options[symbol] = list(dict.fromkeys(n for n in numbers if n.is_Rational))
-            certain = certain and bool(local) and len(options[symbol]) == 1
-        every = (dict(zip(options, values, strict=True)) for values in product(*options.values()))
-        return list(islice(every, 12)), certain
+    def valuations(self, symbols: Iterable[sp.Symbol]) -> Valuations:
+        return valuations(self.definitions, self.statement, tuple(sorted(symbols, key=str)))
 
     def covering(
         self, text: str, free: Iterable[str] = (), first: Found | None = None

@@ -14,6 +14,7 @@ from cas.notation.alphabet import SYNONYMS
 
 # A formula with more commands and signs outside its brackets, or a longer chain, is not read.
 MAX_SIGNS, MAX_SIDES = 5000, 60
+JOINED, _CUT = "its rows may be separate formulas", "it is not clear where the formula ends"
 
 _TOKEN = re.compile(
     r"(?P<words>\\(?:text|mbox|hbox|textrm|textit|textbf|mathrm|intertext)\s*\{(?P<said>[^{}]*)\})"
@@ -134,8 +135,9 @@ class _Splitter:
             if relation is None or opener[0][-1] not in "-−" or not self.relations:
                 return False
             # A row that begins with a minus sign and holds a relation may be either.
-            self.doubt = self.next_doubt = "it is not clear where the formula ends"
-            return "&" in self.text[relation.start() - 2 : relation.end() + 2]
+            aligned = "&" in self.text[relation.start() - 2 : relation.end() + 2]
+            self.doubt, self.next_doubt = (_CUT, _CUT) if aligned else (JOINED, "")
+            return aligned
         if relation is None and self.relations:
             following = self.text[token.end() :][:400]
             if token.lastgroup == "row" or token[0] == "&":
@@ -143,7 +145,7 @@ class _Splitter:
             if not re.match(
                 rf"{_SPACE}(?:$|\\\\|[,.;]|\\(?:text|mbox|forall)|\([^=]*[,<>=])", following
             ):
-                self.doubt = "it is not clear where the formula ends"
+                self.doubt = _CUT
         return True
 
     def next_relation(self, index: int) -> re.Match[str] | None:

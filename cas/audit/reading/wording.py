@@ -18,11 +18,12 @@ EQUILIBRIUM = _words(
 STATE = _words(r"states?")
 NO_EQUILIBRIUM = _words(
     r"(?:final|target|desired|reference|current|perturbed|observed|any|a) states?|"
-    r"not|no|never|cannot|neither|initial\w*|start\w*|intervals?|\w*vectors?|translat\w+|shift\w*"
-    r"|mov\w+|bring\w*|infinit\w+|pseudo\w*|virtual|tangen\w+|near|close|approximat\w+|plane|curve"
-    r"|maximum|minimum|vert\w+|corners?|segments?"
-    r"|through|slid\w+|undefined|map|uniqueness|blow\w*|chart|candidates?"
+    r"not|no|never|cannot|neither|initial\w*|start\w*|intervals?|\w*vectors?(?! field)"
+    r"|translat\w+|shift\w*|mov\w+|bring\w*|infinit\w+|pseudo\w*|virtual|tangen\w+|near|close|approximat\w+"
+    r"|plane|curve|maximum|minimum|vert\w+|corners?|segments?"
+    r"|through|slid\w+|undefined|map|uniqueness|blow\w*|chart"
 )
+TENTATIVE = _words("candidates?")
 OPTIMUM = _words(r"(?:mini|maxi|opti|extre)m(?:i[sz]\w+|a)|hessian|lagrang\w+")
 CHANGED_SYSTEM = _words(
     r"(?:revers\w+|backwards?) (?:(?:the|of|in|direction) ){0,3}time|time (?:is )?revers\w+"
@@ -45,7 +46,7 @@ JACOBIAN = _words(r"jacobi\w*|(?:variational|community|stability|state) matri\w+
 OTHER_MATRIX = _words(
     r"jordan|(?:normal|canonical|diagonal) form|transform\w*|change of|inverse|transpos\w+|adjoint"
     r"|hessian|next generation|compound|diffusion|sign (?:pattern|structure)|similar|conjugate"
-    r"|\w*vectors?|basis|derivative of|diffeomorphism|up to|multipl\w+"
+    r"|\w*vectors?(?! field)|basis|derivative of|diffeomorphism|up to|multipl\w+"
     r"|(?:fundamental|monodromy|lyapunov|rotation|covariance|transition|identity) matri\w+"
 )
 TRACE, DETERMINANT = _words("traces?"), _words("determinants?")
@@ -67,6 +68,10 @@ APPROXIMATION = _words(
 DISOWNED = _words(
     r"wrong\w*|incorrect\w*|erroneous\w*|mistak\w+|misprint\w*|typo|false|erratum|contradiction"
     r"|claim(?:s|ed)|absurd|impossible"
+)
+CONSEQUENCE = _words(
+    r"then|hence|thus|therefore|so that|giv(?:es?|ing)|yield\w*|impl(?:y|ies)|gets?|obtains?|finds?"
+    r"|ha(?:ve|s)|for which|these values"
 )
 WHERE = _words("where|with|here|in which|denot\\w+|being")
 DEFINING = _words(r"where|with|let|set|put|defin\w+|denot\w+|now|tak\w+|choos\w+|for")
@@ -93,6 +98,7 @@ _FILLER = _words(
     r"|diagonal|entries|elements|just|clearly|obviously|precisely|exactly|equal|obtained|written"
     r"|can|following|below|variational|community|lineari[sz]\w+|we|get|find|obtain|also|again"
     r"|turns?|out|comes?|seen|shown|readily|reduces?|simplif(?:y|ies)|calculated|expressed"
+    r"|factor(?:s|i[sz]es)"
 )
 # What stands between a noun and its verb: "of the variational matrix at E".
 _PHRASE = re.compile(
@@ -108,6 +114,10 @@ _CONNECTIVE = _words(
     r"|consequently|implies"
 )
 _NEW_CLAUSE = re.compile(r";|,\s*(?:and|so|hence|thus|while|whence)\b")
+_OPENS_LIST = re.compile(r"(?:\s+of\s+(?:\S+\s+){1,4}?)?\s*(?:are\b|:|,\s*namely\b)")
+_RELATES = _words(
+    r"on|in|to|from|between|above|below|left|right|than|with\w*|beyond|inside|outside|by|where"
+)
 _REFERENCE = re.compile(r"⟦([^⟧]*)⟧")
 
 
@@ -130,6 +140,16 @@ def governs(cue: re.Pattern[str], before: str) -> bool:
     if phrase and not any(c.search(phrase[0]) for c in (CONDITION, OTHER_MATRIX, _OTHER_SUBJECT)):
         rest = rest[phrase.end() :]
     return not re.search(r"[A-Za-z]", _FILLER.sub("", rest))
+
+
+def lists(cue: re.Pattern[str], before: str) -> bool:
+    """Whether the formula is an item in a list of what the cue's noun names.
+
+    >>> [lists(EQUILIBRIUM, f"The steady states are {words}") for words in ("washout,", "on")]
+    [True, False]
+    """
+    opening = next((m for m in cue.finditer(before) if _OPENS_LIST.match(before, m.end())), None)
+    return opening is not None and not _RELATES.search(before, opening.end())
 
 
 def merely_continues(words: str) -> bool:

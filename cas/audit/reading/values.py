@@ -1,0 +1,69 @@
+"""The values that a numerical example gives the parameters."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from itertools import islice, product
+from typing import NamedTuple
+
+import sympy as sp
+
+from cas.audit.reading.definitions import Definition, Definitions, Resolver
+from cas.audit.reading.document import Document, Statement
+from cas.audit.reading.sides import is_number
+from cas.audit.reading.systems import unwrapped
+from cas.errors import NotationError
+from cas.notation.plain import to_sympy
+
+_MOST_SETS = 16
+
+
+class Valuations(NamedTuple):
+    """Every set of values that could be meant, and whether one of them `certain`ly is."""
+
+    sets: list[dict[sp.Symbol, sp.Expr]]
+    certain: bool
+
+
+@lru_cache(maxsize=1024)
+def valuations(
+    definitions: Definitions, use: Statement, symbols: tuple[sp.Symbol, ...]
+) -> Valuations:
+    """It is certain if the section gives one set only, or if the last was given all at once."""
+    document = definitions.document
+    start, end = document.start(document.sections, use), document.end(document.paragraphs, use)
+    given = [[d for d in definitions.of(s.name, use) if is_number(d.text)] for s in symbols]
+    local = [[d for d in own if start <= d.statement.position < end] for own in given]
+    listed = _last_list(document, local, use)
+    if listed:
+        # A special case that was discussed earlier, as in "if a = 0", is no part of the example.
+        local = [[d for d in own if d in listed or not d.passing] for own in local]
+    try:
+        options = [
+            _numbers(definitions, use, near or own) for near, own in zip(local, given, strict=True)
+        ]
+    except NotationError:
+        return Valuations([], False)
+    sets = [
+        dict(zip(symbols, values, strict=True))
+        for values in islice(product(*options), _MOST_SETS + 1)
+    ]
+    return Valuations(sets, all(local) and 0 < len(sets) <= (_MOST_SETS if listed else 1))
+
+
+def _numbers(definitions: Definitions, use: Statement, given: list[Definition]) -> list[sp.Expr]:
+    trees = (Resolver(definitions, use, frozenset()).resolve(d.text) for d in given)
+    numbers = (to_sympy(unwrapped(tree)) for tree in trees)
+    return list(dict.fromkeys(number for number in numbers if number.is_Rational))
+
+
+def _last_list(
+    document: Document, given: list[list[Definition]], use: Statement
+) -> list[Definition]:
+    """The last values, if one sentence gives each symbol just one, and it is not a later one."""
+    start = max(
+        (document.start(document.sentences, d.statement) for own in given for d in own), default=0
+    )
+    last = [[d for d in own if d.statement.position >= start] for own in given]
+    complete = all(len({d.text for d in own}) == 1 for own in last)
+    return [d for own in last for d in own] if complete and start <= use.position else []
