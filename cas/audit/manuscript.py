@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -137,8 +138,9 @@ class _Ledger:
     def enter(self, statement: Statement, orders: Orders) -> None:
         own = [self.outcomes[c.id] for c in self.checks.get(statement, ()) if c.id in self.outcomes]
         unsettled = [outcome for outcome in own if not outcome.is_settled]
+        open_ = [outcome for outcome in unsettled if outcome.asserted or _has_content(outcome)]
         found = self.members.get(statement)
-        if len(unsettled) < len(own) and not any(outcome.asserted for outcome in unsettled):
+        if len(unsettled) < len(own) and not open_:
             self.checked += 1
         elif not statement.relations and not own and not statement.displayed:
             return
@@ -148,8 +150,8 @@ class _Ledger:
             self.omit(statement.place, f"the system is skipped: {found.reason}", "")
         elif found is not None or (not own and statement.offset in self.relied_on):
             self.used += 1
-        elif unsettled and (unsettled[0].asserted or not _is_given(statement)):
-            first = max(unsettled, key=lambda outcome: outcome.asserted)
+        elif unsettled and (open_ or not _is_given(statement)):
+            first = max(open_ or unsettled, key=lambda outcome: outcome.asserted)
             place = Place(first.file or "", first.line or 0)
             self.omit(place, first.reason or "it was not settled", first.remedy)
         elif _is_given(statement):
@@ -159,6 +161,13 @@ class _Ledger:
 
     def omit(self, place: Place, reason: str, remedy: str) -> None:
         self.omissions.append(Omission(place, reason, remedy))
+
+
+def _has_content(outcome: Outcome) -> bool:
+    """Whether a side is more than a number, or a way of naming what the other sides give."""
+    text = outcome.printed or ""
+    naming = head_of(text) or re.search(r"\\(?:partial|dot|frac\s*\{\s*d\b)", text)
+    return outcome.kind == "equilibrium" or not (naming or is_number(text))
 
 
 def _is_given(statement: Statement) -> bool:

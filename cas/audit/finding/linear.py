@@ -180,7 +180,15 @@ class _Chain:
             return self.quantity.variable
         written = {n for side in self.sides[bool(head_of(self.sides[0])) :] for n in names_in(side)}
         letters = [letter for letter in _POLYNOMIAL_LETTERS if letter in written]
-        return next((letter for letter in letters if letter not in self.scope.fixed()), "")
+        letters = [letter for letter in letters if letter not in self.scope.fixed()]
+        head = head_of(self.sides[0])
+        own = [letter for letter in letters if head and (letter,) == head[1]]
+        free = [
+            letter
+            for letter in letters
+            if letter == "lambda" or not self.scope.is_explained(letter)
+        ]
+        return next(iter(own + free + letters), "")
 
     @cached_property
     def kinds(self) -> tuple[str, ...]:

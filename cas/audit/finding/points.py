@@ -38,7 +38,8 @@ class PointFinder:
             ):
                 continue
             asserted = _is_asserted(scope, name, again=bool(labels & self.equilibria))
-            self.equilibria |= labels if asserted else set()
+            if asserted or wording.ends_by_calling(scope.document.after(scope.statement)):
+                self.equilibria |= labels
             words = scope.statement.introduction + scope.sentence
             if asserted or name or wording.EQUILIBRIUM.search(words):
                 explicit = [point for point in own if not all(point.names)] or own[-1:]

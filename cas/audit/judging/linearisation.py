@@ -75,8 +75,9 @@ class Linear:
         printed, derived = self.trial.printed, self.trial.derived
         if outcome.verdict is Verdict.CONFIRMED or printed.is_Matrix or not derived.free_symbols:
             return outcome
+        whole = printed.is_Integer and is_number(check.text)
         conditional = wording.CONDITION.search(check.scope.before) or check.previous
-        return check.unchecked(_CONDITION) if conditional and printed.is_Integer else outcome
+        return check.unchecked(_CONDITION) if conditional and whole else outcome
 
     def trials(self, check: Check) -> Iterator[Trial]:
         text, bar = evaluated(check.text)
@@ -85,7 +86,7 @@ class Linear:
         free = ("i",) if self.kinds == ("eigenvalues",) else (self.variable,)
         likeliest, at_likeliest = next(iter(target.points), None), list[Trial]()
         for site in sites(check.scope, target, text, free):
-            point = target.check_of(site.source)
+            point = target.check_of(likeliest if site.guessed and site.equations else site.source)
             for trial in self.at(site, site.jacobian):
                 if site.source is likeliest:
                     at_likeliest.append(trial)

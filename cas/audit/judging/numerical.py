@@ -98,7 +98,10 @@ def _doubt(check: Check, fit: _Fit) -> str:
     scope, rounded = check.scope, _is_rounded(check, fit)
     inputs = fit.at or scope.values or fit.trial.inputs
     direct = check.subject == "equilibrium" and not rounded and max(fit.misses) > 3
-    if not direct and fit.relative < (_ROUNDED_INPUT if rounded else _ROUNDING):
+    exact = not (fit.trial.has_decimals or rounded) and any(
+        not printed.is_Integer for printed, _ in fit.trial.pairs
+    )
+    if not (direct or exact) and fit.relative < (_ROUNDED_INPUT if rounded else _ROUNDING):
         return "it is close to the true value, and may have been computed from rounded ones"
     if fit.trial.system and not (inputs or scope.is_beside(fit.trial.system)):
         return "it differs, but it is not clear which system is meant"

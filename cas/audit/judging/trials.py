@@ -221,6 +221,9 @@ class Trial:
         """The single edits that repair the first wrong entry, if every wrong entry has one."""
         found = [self._slips(index) for index in self.wrong or ()]
         if len(found) == len(self.pairs) == 2:
+            for index in (0, 1):
+                if found[index] and self._only_passes_on(index):
+                    return found[index]
             # With nothing right in a pair, the slip must be in a definition that both entries use.
             # Unless that is a coordinate, only a small slip is evidence.
             trees = [self.entry_tree(index) for index in (0, 1)]
@@ -229,6 +232,21 @@ class Trial:
             shared = {slip.definition for slip in found[1]} & (own | small)
             return [slip for slip in found[0] if slip.definition in shared]
         return found[0] if found and all(found) else []
+
+    def _only_passes_on(self, index: int) -> bool:
+        """Whether the other entry of a pair is written in terms of this one, and is right so."""
+        own, other = self.entry_tree(index), self.entry_tree(1 - index)
+        if own is None or other is None or own.op != "defined":
+            return False
+
+        def named(node: Node) -> Node:
+            if node.op == "defined" and node.value is own.value:
+                return Node("name", value=own.value.name)
+            return node._replace(args=tuple(map(named, node.args)))
+
+        known = {**self.scope.values, sp.Symbol(own.value.name): self.pairs[index][1]}
+        repaired = substitute(value_of(unwrapped(named(other))), known.get)
+        return _unequal(repaired, self.pairs[1 - index][1], ()) == []
 
     def as_written(self, inlined: Definition | None) -> tuple[str, Notation]:
         """The printed side with its defined names left in, and the notation that expands them."""

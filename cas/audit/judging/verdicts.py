@@ -22,6 +22,7 @@ from cas.audit.judging.numerical import judge_numbers
 from cas.audit.judging.trials import Trial
 from cas.audit.reading import wording
 from cas.audit.reading.definitions import Definition
+from cas.audit.reading.scope import Hypothesis
 from cas.audit.reading.sides import Side
 from cas.audit.reading.splitting import JOINED
 from cas.claims.formula import FormulaClaim
@@ -174,13 +175,17 @@ def _blamed(trial: Trial) -> Definition | None:
 
 def _rescued(check: Check, trial: Trial, thorough: bool) -> Outcome | None:
     """Confirmed in a case that is stated nearby; undecided if it needs one from further off."""
+    dismissed: list[set[Hypothesis]] = []
     for case, special in cases_that_agree(trial.broader or trial, thorough):
+        if any(smaller <= set(case) for smaller in dismissed):
+            continue
         if all(hypothesis.near for hypothesis in case):
             return _compared(check, special, rescalable=False)
         untouched = all(h.equation.free_symbols <= trial.printed.free_symbols for h in case)
         if not (trial.slips and (trial.slips[0].cost == 1 or untouched)):
             words = " and ".join(hypothesis.words for hypothesis in case)
             return _doubtful(check, trial, f"it is right only given {words}")
+        dismissed.append(set(case))
     return None
 
 
@@ -235,8 +240,7 @@ def _open_question(check: Check, trial: Trial) -> str:
             return f"it may use {hypothesis.words}, which is not spelt out"
     if is_too_large(trial):
         return "it differs, but is too large to try in the special cases that the text states"
-    sentence = check.scope.sentence
-    if wording.SUBSTITUTION.search(sentence) and not (trial.slips or trial.matching >= 2):
+    if check.scope.speaks_of_a_case and not (trial.slips or trial.matching >= 2):
         return "the text speaks of a substitution or a special case"
     nearly = trial.matching >= 2 and not trial.implied and trial.other_tree is None
     if trial.sure or nearly or (trial.slips and (trial.matching or len(trial.pairs) != 4)):

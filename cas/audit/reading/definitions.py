@@ -199,7 +199,16 @@ class Definitions:
         found = self.by_name.get(name, [])
         index = bisect_left(found, use.position, key=lambda d: d.statement.position)
         nearby = [d for d in found[max(index - 8, 0) : index + 6] if d.statement is not use]
-        return sorted(nearby, key=lambda definition: self._rank(definition, use))[:6]
+        nearby.sort(key=lambda definition: self._rank(definition, use))
+        return sorted(nearby, key=lambda d: d.passing or self._is_past_value(d, nearby, use))[:6]
+
+    def _is_past_value(self, value: Definition, others: list[Definition], use: Statement) -> bool:
+        """Whether it is the number that a formula came to, in an earlier paragraph."""
+        document, place = self.document, value.statement.position
+        if place >= document.start(document.paragraphs, use) or not is_number(value.text):
+            return False
+        start = document.start(document.blocks, value.statement)
+        return any(start <= d.statement.position < place and not is_number(d.text) for d in others)
 
     def explains(self, later: Statement, use: Statement) -> bool:
         """Whether a later statement is in the "where" clause of an earlier one."""
@@ -219,11 +228,11 @@ class Definitions:
         beyond = later.position >= document.end(document.paragraphs, use)
         return beyond and not self.explains(later, use)
 
-    def _rank(self, definition: Definition, use: Statement) -> tuple[bool, int, int]:
+    def _rank(self, definition: Definition, use: Statement) -> tuple[int, int]:
         distance = definition.statement.position - use.position
         where = 0 <= distance < _LONGEST_CLAUSE and self.explains(definition.statement, use)
         order = 0 if where else 1 if distance < 0 else 2
-        return definition.passing, order, abs(distance)
+        return order, abs(distance)
 
 
 @dataclass

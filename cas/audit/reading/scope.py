@@ -30,6 +30,7 @@ _MOST_READINGS = 8
 _MOST_SYSTEMS = 5
 _MOST_HYPOTHESES = 8
 _LARGEST_HYPOTHESIS = 300
+_IFF = re.compile(r"[\s,]*(?:and only if[\s,]*)?")
 _NEW_VARIABLE = re.compile(r"[uvwxyzUVXY]|xi|eta")
 
 
@@ -130,6 +131,19 @@ class Scope:
         return self.before + " " + self.document.after(self.statement)
 
     @cached_property
+    def speaks_of_a_case(self) -> bool:
+        """Whether its sentence substitutes, or sets a condition that is more than an inequality."""
+        document, start = self.document, self.statement.position - len(self.before)
+        for cue in wording.SUBSTITUTION.finditer(self.sentence):
+            place = start + cue.end()
+            following = document.between(place, place + 20)[:1]
+            bound = following and following[0].relations and "=" not in following[0].relations
+            direct = bound and _IFF.fullmatch(document.prose, place, following[0].position)
+            if not direct or cue[0].lower() not in ("if", "when", "for", "case"):
+                return True
+        return False
+
+    @cached_property
     def block(self) -> str:
         return self.document.block(self.statement)
 
@@ -196,7 +210,7 @@ class Scope:
         for choice in choices[:_MOST_READINGS]:
             try:
                 yield self.read(texts, fixed, choice, min(limit, 2 * first.resolver.nodes + 400))
-            except NotationError:
+            except (NotationError, ZeroDivisionError):
                 continue
 
     def domain(

@@ -37,12 +37,14 @@ NEW_EXAMPLE = _words(
     r"|consider(?! (?:now |next |first )?(?:the )?(?:\w+ )?(?:point|origin|equilibri\w+|state))"
 )
 OPERATION = _words(
-    r"(?:signs?|numerators?|denominators?|parts?|sum|product|ratio|quotient|difference|squares?"
+    r"(?:signs?|numerators?|denominators?|(?<!linear\s)parts?|sum|product|ratio|quotient|difference|squares?"
     r"|square root|modul(?:us|i)|absolute values?|magnitudes?|negatives?|opposite|inverses?"
     r"|reciprocals?|derivatives?|multiple|mean|average|limit|logarithm|powers?) of"
     r"|(?:half|twice|minus|times) (?:of )?(?:the|its)"
 )
-JACOBIAN = _words(r"jacobi\w*|(?:variational|community|stability|state) matri\w+|lineari[sz]\w+")
+JACOBIAN = _words(
+    r"jacobi\w*|(?:variational|community|stability|state) matri\w+|lineari[sz]\w+|linear part"
+)
 OTHER_MATRIX = _words(
     r"jordan|(?:normal|canonical|diagonal) form|transform\w*|change of|inverse|transpos\w+|adjoint"
     r"|hessian|next generation|compound|diffusion|sign (?:pattern|structure)|similar|conjugate"
@@ -67,7 +69,7 @@ APPROXIMATION = _words(
 )
 DISOWNED = _words(
     r"wrong\w*|incorrect\w*|erroneous\w*|mistak\w+|misprint\w*|typo|false|erratum|contradiction"
-    r"|claim(?:s|ed)|absurd|impossible"
+    r"|(?<!the\s)(?<!our\s)(?<!oth\s)(?<!ese\s)(?<!all\s)claims|(?<!as\s)claimed|absurd|impossible"
 )
 CONSEQUENCE = _words(
     r"then|hence|thus|therefore|so that|giv(?:es?|ing)|yield\w*|impl(?:y|ies)|gets?|obtains?|finds?"
@@ -162,6 +164,12 @@ def is_called(cue: re.Pattern[str], after: str) -> bool:
     start = re.match(r"(?:\W|and)*(?:is|are)\s+(?:[\w-]+\s+){0,4}?", after)
     found = cue.search(after, 0, 120) if start else None
     return found is not None and not re.search(r"[A-Za-z]", _FILLER.sub("", after[: found.start()]))
+
+
+def ends_by_calling(after: str) -> bool:
+    """Whether a sentence goes on "..., where ..., are equilibria"."""
+    verb = re.search(r",\s*(?:is|are)\b", after)
+    return verb is not None and is_called(EQUILIBRIUM, after[verb.start() :])
 
 
 def references(text: str) -> list[str]:
