@@ -12,7 +12,7 @@ from fractions import Fraction
 from cas.audit.judging.checks import Check, Outcome
 from cas.audit.judging.sites import Target
 from cas.audit.reading import wording
-from cas.audit.reading.definitions import Definitions, branch
+from cas.audit.reading.definitions import Definitions, branch, sign_count
 from cas.audit.reading.directives import LINEAR, Orders
 from cas.audit.reading.document import Statement
 from cas.audit.reading.mentions import (
@@ -168,9 +168,10 @@ class Context:
                 tokens = quantity.point
             elif other.relations and not points_in(other):
                 continue
-            point = self.point(tokens, scope) if tokens and other is not scope.statement else None
-            if isinstance(point, Point):
-                found.append((other.position, point))
+            twin = [tokens_of(branch(other.sides[0], 1))] * (sign_count(other.sides[:1]) - 1)
+            for own in [tokens, *twin] if tokens and other is not scope.statement else ():
+                if isinstance(point := self.point(own, scope), Point):
+                    found.append((other.position, point))
         return sorted(found, key=lambda pair: -pair[0])
 
     def is_jacobian(self, name: str) -> bool:

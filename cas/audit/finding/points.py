@@ -74,7 +74,7 @@ class PointFinder:
 
     def _check(self, scope: Scope, point: Point, asserted: bool) -> Check:
         label = f"the equilibrium ${symbol_latex(point.name)}$" if point.name else "an equilibrium"
-        denied = wording.NO_EQUILIBRIUM.search(scope.sentence)
+        denied = wording.NO_EQUILIBRIUM.search(scope.sentence) or _is_something_else(scope)
         plausible = not denied and (not point.name or wording.EQUILIBRIUM.search(scope.block))
         method = partial(judge_equilibrium, asserted=asserted, plausible=bool(plausible))
         return self.context.check(scope, point.text, "equilibrium", label, method)
@@ -144,6 +144,16 @@ def _names_parameters(point: Point, scope: Scope) -> bool:
     )
 
 
+def _is_something_else(scope: Scope) -> bool:
+    """Whether it is the critical point of a function, or only has to do with an equilibrium."""
+    recent = scope.document.before(scope.statement, back=1)
+    if wording.OPTIMUM.search(recent) and re.search("(?i)critical|stationary", scope.sentence):
+        return True
+    if wording.OF_A_FUNCTION.search(scope.before):
+        return True
+    return wording.is_about_it(wording.EQUILIBRIUM, scope.before)
+
+
 def _is_asserted(scope: Scope, name: str, again: bool) -> bool:
     """Whether the text says in so many words that it is an equilibrium, or does so `again`."""
     if scope.orders.word == "equilibrium":
@@ -155,8 +165,7 @@ def _is_asserted(scope: Scope, name: str, again: bool) -> bool:
         return False
     if re.search(rf"{MARK}\s*(?:to|from|towards?)\s*$", before):
         return False
-    recent = scope.document.before(statement, back=1)
-    if wording.OPTIMUM.search(recent) and re.search(r"(?i)critical|stationary", before + after):
+    if _is_something_else(scope):
         return False
     if wording.governs(wording.EQUILIBRIUM, before) or wording.is_called(
         wording.EQUILIBRIUM, after

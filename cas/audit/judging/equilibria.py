@@ -43,6 +43,12 @@ def judge_equilibrium(check: Check, asserted: bool, plausible: bool = False) -> 
         return outcome
     if not asserted and not (plausible and trial is not None and trial.is_near_miss):
         return check.unchecked("it is not an equilibrium, and is not plainly called one")
+    named = wording.EQUILIBRIUM.search(scope.statement.introduction + scope.before)
+    inferred = (
+        not (named or scope.is_plain or scope.orders.word) and scope.before[-4:].strip() == "is"
+    )
+    if inferred and trial is not None and not (trial.slips or trial.matching):
+        return check.unchecked("it is not an equilibrium, and is not plainly called one")
     special = wording.DETERMINANT_ZERO.search(scope.sentence) and not scope.orders.word
     plain_slip = trial is not None and trial.slips and trial.slips[0].cost == 1
     if outcome.verdict is Verdict.REFUTED and special and not plain_slip:

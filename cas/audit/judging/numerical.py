@@ -14,15 +14,17 @@ from cas.algebra.domain import Domain
 from cas.algebra.numeric import evaluate
 from cas.algebra.rational import factor
 from cas.audit.judging.checks import Check, Outcome
+from cas.audit.judging.doubts import ANOTHER_MATRIX
 from cas.audit.judging.trials import Trial
 from cas.claims.decimals import DecimalClaim, PrintedNumber
-from cas.claims.results import Verdict
+from cas.claims.results import Result, Verdict
 from cas.errors import Undecided
 from cas.notation.printing import to_latex
 
 # A value that was computed from rounded ones can be off by this much of the largest entry.
 _ROUNDING = 0.02
 _ROUNDED_INPUT = 0.1
+_MATRIX_PLACES = [f"Entry ({row},{column}): " for row in "12" for column in "12"]
 
 
 class _Fit(NamedTuple):
@@ -57,12 +59,7 @@ def judge_numbers(check: Check, tried: list[Trial]) -> tuple[Outcome, Trial] | N
     claim = DecimalClaim(id=check.id, where=check.where, label=check.label, at=fit.at)
     unit = fit.units[index] * (1 if right else sp.Rational(999, 1000))
     result = claim.compare(PrintedNumber(printed, unit, min(digits, 15)), derived)
-    place = f"Entry {index + 1}: " * (len(fit.misses) > 1)
-    if result.diagnosis and not fit.trial.has_decimals:
-        true = to_latex(factor(derived.xreplace(fit.at)))
-        result = replace(result, diagnosis=f"${to_latex(printed)}$ should be ${true}$.")
-        result = replace(result, correction=true, digits=None)
-    outcome = check.adopt(result, diagnosis=result.diagnosis and place + result.diagnosis)
+    outcome = check.adopt(result if right else _explained(result, fit, index))
     if right and len(fit.misses) > 1:
         values = [sp.Float(evaluate(value, fit.at), 15) for _, value in fit.trial.pairs]
         outcome = replace(outcome, derived=sp.ImmutableMatrix(*fit.trial.derived.shape, values))
@@ -72,7 +69,21 @@ def judge_numbers(check: Check, tried: list[Trial]) -> tuple[Outcome, Trial] | N
     if (loose or outcome.verdict is Verdict.REFUTED) and (doubt := _doubt(check, fit)):
         outcome = check.result(Verdict.UNDECIDED, reason=doubt, derived=outcome.derived)
         outcome = replace(outcome, remedy="% cas: set a = 1, ..." if not fit.certain else "")
-    return outcome, fit.trial
+    given = ", ".join(f"{name} = {value}" for name, value in fit.at.items() if value.is_Rational)
+    note = f"{fit.trial.note} With {given}.".strip() if given else fit.trial.note
+    return outcome, replace(fit.trial, note=note)
+
+
+def _explained(result: Result, fit: _Fit, index: int) -> Result:
+    """With a diagnosis that gives the true value, exactly if the printed one is exact."""
+    printed, derived = fit.trial.pairs[index]
+    if fit.trial.has_decimals:
+        shown = f"{float(printed):.15g}" if printed.is_Rational else to_latex(printed)
+    else:
+        shown, true = to_latex(printed), to_latex(factor(derived.xreplace(fit.at)))
+        result = replace(result, correction=true, digits=None)
+    places = {1: [""], 2: ["Entry 1: ", "Entry 2: "]}.get(len(fit.misses), _MATRIX_PLACES)
+    return replace(result, diagnosis=f"{places[index]}${shown}$ should be ${result.correction}$.")
 
 
 def _distance(fit: _Fit) -> tuple[bool, int, float]:
@@ -103,6 +114,10 @@ def _doubt(check: Check, fit: _Fit) -> str:
     )
     if not (direct or exact) and fit.relative < (_ROUNDED_INPUT if rounded else _ROUNDING):
         return "it is close to the true value, and may have been computed from rounded ones"
+    if r"\approx" in scope.statement.relations and max(fit.misses) > 1e6 and fit.relative < 0.5:
+        return "it may have been rounded to a whole number"
+    if len(fit.misses) == 4 and sum(miss >= 1 for miss in fit.misses) > 1 and not scope.is_plain:
+        return ANOTHER_MATRIX
     if fit.trial.system and not (inputs or scope.is_beside(fit.trial.system)):
         return "it differs, but it is not clear which system is meant"
     return ""
@@ -125,8 +140,12 @@ def _fits(trial: Trial) -> Iterator[_Fit]:
         s for s in symbols if not system or s.name in system.symbols - {*system.variables}
     }
     valuations, certain = trial.scope.valuations(parameters)
+    if system and trial.stand_ins and parameters:
+        # The point may have been worked out at other values of the parameters that cancel here.
+        valued = (system.symbols & trial.scope.definitions.valued) - {*system.variables}
+        certain = certain and trial.scope.valuations(map(sp.Symbol, valued)).certain
     units = [_unit(printed) for printed, _ in trial.pairs]
-    finest = min(units) if trial.has_decimals and min(units) < 1 else sp.Rational(1, 10**12)
+    finest = min(*units, sp.Rational(1, 10)) if trial.has_decimals else sp.Rational(1, 10**12)
     units = [unit if unit < 1 and trial.has_decimals else finest for unit in units]
     for values in valuations:
         for at in _solutions(trial, values, symbols - parameters):

@@ -112,6 +112,8 @@ class Site:
             doubt = f"it may be about the system at {hidden[0].statements[0].place}"
         elif not scope.orders.word and scope.seems_changed(found):
             doubt = "the text seems to change the system in words"
+        elif self.point == (0, 0) and not scope.orders.word and scope.has_moved_origin(found):
+            doubt = "the text has moved another point to the origin"
         elif any(matrix_shape(d.text) for d in self.reading.resolver.used):
             doubt = "it is not clear which matrix it refers to"
         elif printed.atoms(sp.Function) - derived.atoms(sp.Function):

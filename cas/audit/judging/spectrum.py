@@ -19,6 +19,7 @@ from cas.notation.printing import to_latex
 from cas.notation.syntax import Node
 
 _LARGEST_DISCRIMINANT = 250
+_HALVES = ("half the sum of the pair", "the square of half their difference")
 _I = sp.Symbol("unit")
 
 
@@ -45,7 +46,8 @@ def polynomial_trials(site: Site, matrix: Any, variable: str, monic: bool) -> It
     at_values = trial.has_decimals or polynomial.free_symbols != {z}
     if lead is not None and printed.free_symbols == {z} and at_values:
         values = sp.ImmutableMatrix(coefficients[1::-1]) / lead
-        yield site.trial(values, sp.ImmutableMatrix([-trace, determinant]), tree=None)
+        truth = sp.ImmutableMatrix([-trace, determinant])
+        yield site.trial(values, truth, tree=None, parts=("the linear term", "the constant term"))
         return
     yield replace(trial, sure=trial.sure and lead == 1)
     if lead not in (None, 1) and (not monic or lead == -1):
@@ -62,7 +64,9 @@ def eigenvalue_trials(site: Site, matrix: Any, taken: sp.Expr | None) -> Iterato
     if imaginary and printed.free_symbols == {_I}:
         parts = sp.ImmutableMatrix([printed.xreplace({_I: 0}), abs(printed.diff(_I))])
         truth = sp.ImmutableMatrix([trace / 2, sp.sqrt(-spread)])
-        if (numerical := site.trial(parts, truth, tree=None, final=False)).has_decimals:
+        names = ("the real part", "the imaginary part")
+        numerical = site.trial(parts, truth, tree=None, final=False, parts=names)
+        if numerical.has_decimals:
             yield numerical
             return
     halves = _conjugate_halves(printed, imaginary, site.point)
@@ -70,7 +74,7 @@ def eigenvalue_trials(site: Site, matrix: Any, taken: sp.Expr | None) -> Iterato
         tree = Node("list", tuple(read_side(to_latex(part)).tree for part in halves))
         note = rf"{site.note} For eigenvalues $p \pm \sqrt{{s}}$, this compares $(p, s)$."
         truth = sp.ImmutableMatrix([trace / 2, spread])
-        yield site.trial(sp.ImmutableMatrix(halves), truth, tree=tree, note=note)
+        yield site.trial(sp.ImmutableMatrix(halves), truth, tree=tree, note=note, parts=_HALVES)
     if imaginary:
         return
     value = printed**2 - trace * printed + determinant

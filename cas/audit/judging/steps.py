@@ -13,9 +13,10 @@ import sympy as sp
 from cas.algebra.calculus import size
 from cas.algebra.rational import is_zero
 from cas.audit.judging.checks import Check, Outcome
+from cas.audit.judging.doubts import CONSTRAINT
 from cas.audit.judging.sites import equilibrium_equations
 from cas.audit.judging.trials import Trial
-from cas.audit.judging.verdicts import CONSTRAINT, settle
+from cas.audit.judging.verdicts import settle
 from cas.audit.reading import wording
 from cas.audit.reading.document import MARK
 from cas.audit.reading.scope import Hypothesis, Reading, Scope

@@ -121,6 +121,8 @@ class Trial:
     """Values from the text that `derived` was computed with."""
     excuse: str = ""
     """Why agreement confirms nothing."""
+    parts: tuple[str, ...] = ()
+    """What the two entries are, where one printed formula was taken apart into them."""
     caution: str = ""
     """A doubt that a single wrong sign or coefficient overrules."""
 
@@ -219,7 +221,7 @@ class Trial:
     @cached_property
     def slips(self) -> list[Slip]:
         """The single edits that repair the first wrong entry, if every wrong entry has one."""
-        found = [self._slips(index) for index in self.wrong or ()]
+        found = [self.slips_in(index) for index in self.wrong or ()]
         if len(found) == len(self.pairs) == 2:
             for index in (0, 1):
                 if found[index] and self._only_passes_on(index):
@@ -283,7 +285,7 @@ class Trial:
     def entry_tree(self, index: int) -> Node | None:
         return _entry(self.tree, index) if len(self.pairs) > 1 else self.tree
 
-    def _slips(self, index: int) -> list[Slip]:
+    def slips_in(self, index: int) -> list[Slip]:
         printed, derived = self.pairs[index]
         other = _entry(self.other_tree, index) if len(self.pairs) > 1 else self.other_tree
         found = []

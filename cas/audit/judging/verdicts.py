@@ -8,28 +8,21 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-import mpmath
 import sympy as sp
 
 from cas.algebra.calculus import tidy
 from cas.algebra.crosscheck import recorded
 from cas.algebra.domain import Domain
-from cas.algebra.numeric import evaluate
 from cas.algebra.rational import factor
-from cas.audit.judging.cases import cases_that_agree, hypotheses, is_too_large, narrowed
+from cas.audit.judging.cases import cases_that_agree, narrowed
 from cas.audit.judging.checks import Check, Outcome, Reliance
+from cas.audit.judging.doubts import CONSTRAINT, doubt_about, misreading, open_question
 from cas.audit.judging.numerical import judge_numbers
 from cas.audit.judging.trials import Trial
-from cas.audit.reading import wording
 from cas.audit.reading.definitions import Definition
 from cas.audit.reading.scope import Hypothesis
-from cas.audit.reading.sides import Side
-from cas.audit.reading.splitting import JOINED
 from cas.claims.formula import FormulaClaim
 from cas.claims.results import Result, Verdict
-from cas.errors import Undecided
-
-CONSTRAINT = "it is not an identity, so it is taken to define or constrain something"
 
 _LIKELY_TRIALS, _MOST_TRIALS = 6, 120
 _NOT_ZERO = {
@@ -54,14 +47,15 @@ def settle(
                 return rescued, first
     if numerical := judge_numbers(check, tried):
         outcome, trial = numerical
-        doubt = outcome.verdict is Verdict.REFUTED and doubt_about(check, trial)
+        wrong = outcome.verdict is Verdict.REFUTED
+        doubt = wrong and doubt_about(check, trial)
         return _doubtful(check, trial, doubt) if doubt else _traced(outcome, trial), trial
     ranked = _ranked(tried)
     if not ranked:
         reason = "its sides are not real, differ in shape, or hold too many roots"
         return check.unchecked(reason), None
     best = ranked[0] if ranked[0].doubt else narrowed(ranked[0])
-    doubt = _misreading(check, best) or _open_question(check, best)
+    doubt = misreading(check, best) or open_question(check, best)
     hopeless = doubt.endswith((CONSTRAINT, "not defined"))
     for trial in ranked[: 0 if hopeless else 1 if doubt else 2]:
         if rescued := _rescued(check, trial, thorough=not doubt):
@@ -152,6 +146,9 @@ def _traced(outcome: Outcome, trial: Trial) -> Outcome:
         if d in trial.reading.resolver.used
     ]
     note = (trial.note + (f" With {', '.join(chosen)}." if chosen else "")).strip() or None
+    for place, name in enumerate(trial.parts if outcome.diagnosis else (), 1):
+        text = (outcome.diagnosis or "").replace(f"Entry {place}", f"In {name}")
+        outcome = replace(outcome, diagnosis=text.replace(f"entry {place}", name))
     return replace(outcome, note=note, rests_on=used, blamed=reliance(blamed) if blamed else None)
 
 
@@ -187,88 +184,6 @@ def _rescued(check: Check, trial: Trial, thorough: bool) -> Outcome | None:
             return _doubtful(check, trial, f"it is right only given {words}")
         dismissed.append(set(case))
     return None
-
-
-def doubt_about(check: Check, trial: Trial) -> str:
-    """What is not certain about the way in which the formula was read."""
-    if doubt := _misreading(check, trial):
-        return doubt
-    if not all(side.second_reading() for side in _sides(trial)):
-        return "it is ambiguous: the second reader does not read it as the first does"
-    return ""
-
-
-def _sides(trial: Trial) -> list[Side]:
-    sides = [*trial.reading.resolver.sides, *(trial.system.sides if trial.system else ())]
-    return list(dict.fromkeys(sides))
-
-
-def _misreading(check: Check, trial: Trial) -> str:
-    if trial.doubt == CONSTRAINT:
-        return CONSTRAINT
-    if ambiguities := [ambiguity for side in _sides(trial) for ambiguity in side.ambiguities]:
-        return f"it is ambiguous: {ambiguities[0]}"
-    if wording.DISOWNED.search(check.scope.sentence):
-        return "the text seems to quote it as a mistake"
-    doubts = [trial.doubt, *trial.reading.resolver.doubts]
-    last = check.previous
-    if last and r"\\" in last.text and r"\\" not in check.text:
-        # A side that is right across the break shows that the rows belong together.
-        doubts = [d for d in doubts if d != JOINED or last.outcome.verdict is not Verdict.CONFIRMED]
-    return next(filter(None, doubts), "")
-
-
-def _open_question(check: Check, trial: Trial) -> str:
-    """Why a formula that was read correctly, and differs, may still not be an error."""
-    if check.scope.orders.word not in ("", "at") and trial.sure:
-        return ""
-    if trial.caution and not (trial.slips and trial.slips[0].cost == 1):
-        return trial.caution
-    wrong = [trial.pairs[index] for index in trial.wrong or ()]
-    # Which of two true roots it is nearer to says nothing; being either of them does.
-    whole = trial.broader or trial
-    if not trial.is_rational and _agrees_somewhere(whole, whole.pairs if trial.broader else wrong):
-        return "it holds for some values and not for others, by the sign of a root"
-    if trial.has_decimals and _agrees_somewhere(trial, wrong, tolerance=0.01):
-        return "it agrees only roughly, and its decimals may be rounded"
-    known = {symbol for side in (*trial.sides, *trial.equations) for symbol in side.free_symbols}
-    known |= set(map(sp.Symbol, trial.system.symbols if trial.system else ()))
-    lost = trial.derived.free_symbols - trial.printed.free_symbols
-    for hypothesis in hypotheses(trial) if lost else ():
-        symbols = hypothesis.equation.free_symbols
-        if hypothesis.near and symbols & lost and symbols - known and len(symbols) == 2:
-            return f"it may use {hypothesis.words}, which is not spelt out"
-    if is_too_large(trial):
-        return "it differs, but is too large to try in the special cases that the text states"
-    if check.scope.speaks_of_a_case and not (trial.slips or trial.matching >= 2):
-        return "the text speaks of a substitution or a special case"
-    nearly = trial.matching >= 2 and not trial.implied and trial.other_tree is None
-    if trial.sure or nearly or (trial.slips and (trial.matching or len(trial.pairs) != 4)):
-        return ""
-    return "it differs by more than a slip, so it may mean something else"
-
-
-def _agrees_somewhere(
-    trial: Trial, pairs: list[tuple[sp.Expr, sp.Expr]], tolerance: float = 1e-25
-) -> bool:
-    anywhere = trial.variety
-    exact = tolerance < 1e-20
-    for domain in (trial.domain or anywhere, anywhere)[: 1 + exact]:
-        points = list(islice(domain.points(*trial.sides, generic=True), 40 if exact else 5))
-        # Where a symbol is zero, or two are equal, agreement is an accident.
-        points = [p for p in points if not exact or len({0, *p.values()}) > len(p)]
-        if (any if exact else all)(_close(pairs, point, tolerance) for point in points):
-            return True
-    return False
-
-
-def _close(pairs: list[tuple[sp.Expr, sp.Expr]], point: dict, tolerance: float) -> bool:
-    with mpmath.workdps(50):
-        try:
-            values = [(evaluate(one, point), evaluate(two, point)) for one, two in pairs]
-        except (ValueError, ZeroDivisionError, Undecided):
-            return False
-        return all(abs(one - two) <= tolerance * (abs(two) if one else 1) for one, two in values)
 
 
 def _doubtful(check: Check, trial: Trial, doubt: str) -> Outcome:

@@ -31,6 +31,7 @@ _MOST_SYSTEMS = 5
 _MOST_HYPOTHESES = 8
 _LARGEST_HYPOTHESIS = 300
 _IFF = re.compile(r"[\s,]*(?:and only if[\s,]*)?")
+_DECAY = re.compile(r"e\s*\^\s*\{\s*-\s*\\lambda")
 _NEW_VARIABLE = re.compile(r"[uvwxyzUVXY]|xi|eta")
 
 
@@ -142,6 +143,24 @@ class Scope:
             if not direct or cue[0].lower() not in ("if", "when", "for", "case"):
                 return True
         return False
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether a directive, or else only routine words, lead up to it."""
+        return bool(self.orders.word) or wording.is_routine(self.before)
+
+    def hints_at_a_case(self, names: set[str]) -> bool:
+        """Whether this sentence or the last may give these symbols values in words."""
+        document, statement = self.document, self.statement
+        given = self.systems[0].statements[-1].position if self.systems else 0
+        start = max(document.start(document.sentences, statement, back=1), given + 1)
+        mentions = document.between(start, statement.position)[-20:]
+        if any(not m.relations and lone_name(tokens_of(m.sides[0])) in names for m in mentions):
+            return (
+                wording.VALUE_IN_WORDS.search(document.prose, start, statement.position) is not None
+            )
+        last = document.prose[start : statement.position]
+        return bool(wording.CASE_IN_WORDS.search(self.sentence) or wording.NORMALISED.search(last))
 
     @cached_property
     def block(self) -> str:
@@ -297,10 +316,14 @@ class Scope:
         since = self.before[given - statement.position :]
         if wording.CHANGED_SYSTEM.search(since):
             return True
+        if wording.sets_a_scene(since):
+            return True
         if wording.OTHER_SYSTEM.search(since + document.after(statement)):
             return True
         start = max(document.start(document.sentences, statement, back=1), given + 1)
         for other in document.between(start, statement.position)[-10:]:
+            if _DECAY.search(other.text):
+                return True
             sides = [names_in(side) for side in other.sides]
             if other.relations == ("=",) and lone_name(tokens_of(other.sides[0])):
                 for old, new in (sides, sides[::-1]):
@@ -308,6 +331,10 @@ class Scope:
                     if fresh and len(old & set(found.variables)) == 1 and len(old | new) <= 4:
                         return True
         return False
+
+    def has_moved_origin(self, found: Found) -> bool:
+        since = max(found.statements[-1].position, self.statement.position - 1500)
+        return bool(wording.TO_ORIGIN.search(self.document.prose, since, self.statement.position))
 
     def is_beside(self, found: Found) -> bool:
         """Whether no other example can have begun since the system was given."""

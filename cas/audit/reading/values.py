@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from functools import lru_cache
-from itertools import islice, product
+from itertools import islice, pairwise, product
 from typing import NamedTuple
 
 import sympy as sp
 
+from cas.audit.reading import wording
 from cas.audit.reading.definitions import Definition, Definitions, Resolver
 from cas.audit.reading.document import Document, Statement
-from cas.audit.reading.sides import is_number
+from cas.audit.reading.sides import is_number, lone_name, names_in, tokens_of
 from cas.audit.reading.systems import unwrapped
 from cas.errors import NotationError
 from cas.notation.plain import to_sympy
 
 _MOST_SETS = 16
+_NEXT_IN_LIST = re.compile(r"[\s,;]*(?:(?:and|or|to|then)\s*)*")
 
 
 class Valuations(NamedTuple):
@@ -48,7 +51,41 @@ def valuations(
         dict(zip(symbols, values, strict=True))
         for values in islice(product(*options), _MOST_SETS + 1)
     ]
-    return Valuations(sets, all(local) and 0 < len(sets) <= (_MOST_SETS if listed else 1))
+    certain = all(local) and 0 < len(sets) <= (_MOST_SETS if listed else 1)
+    latest = [max(own, key=lambda d: d.statement.position) for own in local if own]
+    return Valuations(sets, certain and not _may_have_changed(definitions, latest, use))
+
+
+def _may_have_changed(definitions: Definitions, values: list[Definition], use: Statement) -> bool:
+    """Whether the text has gone on to other values, or units, without writing `a = 2`."""
+    if not values:
+        return False
+    document, names = definitions.document, {value.name for value in values}
+    first = min(value.statement.position for value in values)
+    if wording.OTHER_VALUES.search(document.prose, first, use.position):
+        return True
+    end = document.end(document.sentences, use) if first > use.position else use.position
+    between = document.between(first, end)[-200:]
+    for last, other in pairwise(between):
+        words = document.prose[last.position + 1 : other.position]
+        lone = not other.relations and is_number(other.sides[0])
+        if lone and _name(last) in names and _NEXT_IN_LIST.fullmatch(words):
+            return True  # a = 1, 2 or 3
+        own = names_in(other.sides[0])
+        equated = other.relations in ((), ("=",)) and not (_name(other) and other.relations)
+        if own and own <= names and equated and (_name(other) or is_number(other.sides[-1])):
+            return True  # "a is raised", or 1/a = 2
+    # Whatever is given a second number since then has changed.
+    name = _name(use)
+    return bool(name) and any(
+        _name(other) == name and other.sides[-1] != use.sides[-1] and is_number(other.sides[-1])
+        for other in between
+        if other is not use and other.relations and is_number(use.sides[-1])
+    )
+
+
+def _name(statement: Statement) -> str:
+    return lone_name(tokens_of(statement.sides[0]))
 
 
 def _numbers(definitions: Definitions, use: Statement, given: list[Definition]) -> list[sp.Expr]:

@@ -21,15 +21,37 @@ NO_EQUILIBRIUM = _words(
     r"not|no|never|cannot|neither|initial\w*|start\w*|intervals?|\w*vectors?(?! field)"
     r"|translat\w+|shift\w*|mov\w+|bring\w*|infinit\w+|pseudo\w*|virtual|tangen\w+|near|close|approximat\w+"
     r"|plane|curve|maximum|minimum|vert\w+|corners?|segments?"
-    r"|through|slid\w+|undefined|map|uniqueness|blow\w*|chart"
+    r"|through|slid\w+|undefined|map|uniqueness|blow\w*|chart|nash|payoffs?"
 )
 TENTATIVE = _words("candidates?")
 OPTIMUM = _words(r"(?:mini|maxi|opti|extre)m(?:i[sz]\w+|a)|hessian|lagrang\w+")
+OF_A_FUNCTION = re.compile(
+    r"(?i)(?:critical|stationary) points?\s+of\s+(?:\ufffc|the (?:\w+ )?(?:function|potential))"
+    r"|(?:function|conic|cubic|surface|potential)\b[^,;]*\b(?:critical|stationary|singular) point"
+)
 CHANGED_SYSTEM = _words(
     r"(?:revers\w+|backwards?) (?:(?:the|of|in|direction) ){0,3}time|time (?:is )?revers\w+"
     r"|(?:adding|including|incorporating) (?!(?:the |these |both |two )*(?:equations|them|up)\b)\w+"
     r"|translat\w+|shift\w*|in (?:\w+ ){1,2}(?:coordinates|variables|units)|in proportions"
     r"|in the limit|for (?:very |sufficiently )?(?:large|small)|neglect\w*|(?:leading|first) order"
+    r"|backwards? flow|(?<!non\W)delayed|wave\W?numbers?"
+    r"|(?:first|each|spatial|fourier|\w*th) modes?"
+)
+TO_ORIGIN = _words(r"(?:mov|bring|translat|shift)\w*[^.]{0,80}\bto the origin")
+OTHER_VALUES = _words(
+    r"(?:in|de)creas\w+|rais\w+|ris(?:es?|ing)|lower(?:ed|ing)|reduc(?:ed|ing)|doubl(?:ed|ing)"
+    r"|halv\w+|tripl(?:ed|ing)|twice|half|vary\w*|varie[sd]|tun(?:ed|ing)|adjust\w*|chang\w+"
+    r"|shift\w*|instead|(?:second|third|other|another|next) (?:run|experiment|simulation|set|case)"
+    r"|(?:at|beyond|past|above|below) the (?:\w+ ){0,2}(?:threshold|bifurcation|fold|onset)"
+    r"|threshold is|per \w+|in units|hundreds|thousands|millions|per\W?cent|\w\s*=\s*\d+"
+)
+VALUE_IN_WORDS = _words(r"equals?|unity|one|zero|vanish\w*|negligible|absent|same|set\w*|scal\w+")
+NORMALISED = _words(
+    r"unity|units? of|normali[sz]\w+|loss of generality|(?:is|equals?|to) (?:one|zero)"
+)
+ALIKE = _words(r"equal|identical|same|symmetric\w*|common")
+CASE_IN_WORDS = _words(
+    rf"without|absen\w+|with no|negligible|ignor\w+|un\w+ed|(?:\w+) case|unit|{ALIKE.pattern}"
 )
 OTHER_SYSTEM = _words(r"(?:his|her|their|another|different) (?:model|system)")
 NEW_EXAMPLE = _words(
@@ -120,6 +142,29 @@ _OPENS_LIST = re.compile(r"(?:\s+of\s+(?:\S+\s+){1,4}?)?\s*(?:are\b|:|,\s*namely
 _RELATES = _words(
     r"on|in|to|from|between|above|below|left|right|than|with\w*|beyond|inside|outside|by|where"
 )
+_ROUTINE = _words(
+    r"(?:evaluat|substitut|comput|calculat|differentiat|simplif|insert|plugg|deriv|linear)\w*"
+    r"|direct\w*|simple|straightforward|easy|short|routine|some|algebra|shows?|that|into|in|from"
+    r"|using|use|by|since|because|when|if|one|has|leads?|arrives?|reads?|about|around|near|on"
+    r"|general|arbitrary|any|above|our|next|finally|similarly|moreover|note|recall|values?|notation"
+    r"|choices?|parameters?|definitions?|relations?|identities|conditions?|data|numbers|set|proof"
+    r"|vector field|right hand sides?|let|consider|us|takes?|taken|triangular|upper|lower|help|aid"
+)
+_ORDINARY = _words(
+    r"resulting|relevant|required|respective|remaining|same|full|complete|whole|single|third|last"
+    r"|constant|symbolic|numerical|exact|explicit|quadratic|complex|conjugate|imaginary|pure\w*"
+    r"|dominant|leading|largest|larger|smaller|transvers\w+|tangential|non\W?zero|zero|double|stable"
+    r"|unstable|local|usual|standard|radial|invasion|critical|repeated|distinct|fast|slow|vanishing"
+)
+_QUALIFIED = re.compile(
+    r"(?i)\b(?:the|an?|its)\s+([a-z-]+)\s+(?:jacobi|characteristic|eigen\s?value|trace|determinant)"
+)
+_SCENE = re.compile(r"\s*(?:With|Under|After)\s([^,\ufffc⟦]*),")
+_OBJECT = re.compile(r"(?i)([\w-]+)\s+(?:of|for|to|from)\s+(?:[\w-]+\s+){0,3}$")
+_ASPECT = _words(
+    r"coordinates?|components?|locations?|positions?|expressions?|formula[es]?|densities|one|two"
+    r"|list|sets?|pair|solv\w+|rest|first|second|other|last"
+)
 _REFERENCE = re.compile(r"⟦([^⟧]*)⟧")
 
 
@@ -152,6 +197,32 @@ def lists(cue: re.Pattern[str], before: str) -> bool:
     """
     opening = next((m for m in cue.finditer(before) if _OPENS_LIST.match(before, m.end())), None)
     return opening is not None and not _RELATES.search(before, opening.end())
+
+
+def is_routine(words: str) -> bool:
+    """Whether these words speak only of carrying out a calculation."""
+    return merely_continues(_ROUTINE.sub("", _REFERENCE.sub("", words)))
+
+
+def qualifier(before: str) -> str:
+    """The unusual adjective of "the desired characteristic polynomial", if there is one."""
+    words = _QUALIFIED.findall(before)[-1:]
+    return next((word for word in words if not is_routine(_ORDINARY.sub("", word))), "")
+
+
+def sets_a_scene(before: str) -> bool:
+    """As in "With harvesting of the prey, ...", and unlike "With these values, ..."."""
+    opening = _SCENE.match(before)
+    return opening is not None and not is_routine(opening[1])
+
+
+def is_about_it(cue: re.Pattern[str], before: str) -> bool:
+    """Whether the subject is something else, as in "the displacement from equilibrium is"."""
+    for last in list(cue.finditer(before))[-1:]:
+        head = _OBJECT.search(before[max(last.start() - 80, 0) : last.start()])
+        if head and re.fullmatch(r"\s*(?:is|are)\s*", before[last.end() :]):
+            return not _ASPECT.fullmatch(head[1])
+    return False
 
 
 def merely_continues(words: str) -> bool:
