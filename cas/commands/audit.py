@@ -65,9 +65,11 @@ def _messages(done: Audit, manuscript: Path) -> Iterator[str]:
             yield line(*found.statements[0].place, f"note: this system is skipped: {found.reason}")
     findings = done.report.findings
     places = {result.id: f"{result.file}:{result.line}" for result in findings}
-    for result in (*findings, *(r for r in done.report.results if not r.is_finding)):
-        if text := _message(result, places):
-            yield line(result.file, result.line, text)
+    results = (*findings, *(r for r in done.report.results if not r.is_finding))
+    # The two signs of a ± often give the same message.
+    yield from dict.fromkeys(
+        line(r.file, r.line, text) for r in results if (text := _message(r, places))
+    )
     if done.omissions:
         yield "Not checked:"
     for (reason, remedy), lines in grouped(done.omissions).items():

@@ -35,7 +35,7 @@ _LABELS = {
 _LISTS = re.compile(r"(?i)\b(?:are|has (?:the )?eigenvalues)\s*$")
 _INTRODUCES = re.compile(
     rf"(?:\b(?:is|are|be|by|equals?|equal to|(?:reduces?|simplifies) to|and"
-    rf"|trace|determinant)|entries|elements|values?,?|:|{MARK}\s*,)\s*$"
+    rf"|trace|determinant)|entries|elements|roots|values?,?|:|{MARK}\s*,)\s*$"
 )
 
 
@@ -145,7 +145,9 @@ class _Chain:
 
     @cached_property
     def before(self) -> str:
-        return f"{self.scope.statement.introduction} {self.scope.before}"
+        statement, own = self.scope.statement, self.scope.before
+        earlier = self.scope.document.before(statement, back=1).removesuffix(own)
+        return f"{statement.introduction} {wording.with_nouns(own, earlier)}"
 
     @cached_property
     def shapes(self) -> list[tuple[int, int]]:
@@ -288,7 +290,7 @@ class _Chain:
     def is_eigenvalue(self) -> bool:
         scope, name = self.scope, lone_name(tokens_of(self.sides[0]))
         if len(self.sides) == 1:
-            if not wording.governs(wording.EIGENVALUE, self.before) or not self.is_introduced:
+            if not self.is_governed or not self.is_introduced:
                 return False
             return not self.of_jacobian(self.sides[0]) and (not name or name in scope.fixed())
         letter, _, index = name.partition("_")

@@ -14,8 +14,17 @@ from cas.audit.reading.definitions import branch, sign_count
 from cas.audit.reading.document import MARK
 from cas.audit.reading.mentions import Point, points_in
 from cas.audit.reading.scope import Scope
-from cas.audit.reading.sides import decorated_like, is_decorated, lone_name, names_in, tokens_of
+from cas.audit.reading.sides import (
+    decorated_like,
+    is_decorated,
+    is_number,
+    lone_name,
+    names_in,
+    tokens_of,
+)
 from cas.notation.names import symbol_latex
+
+_SPECIAL = (wording.TRACE_ZERO, wording.DETERMINANT_ZERO, wording.CASE_IN_WORDS)
 
 
 class PointFinder:
@@ -25,6 +34,8 @@ class PointFinder:
         self.last: Check | None = None
         self.equilibria: set[str] = set()
         """The names, and pairs of names, that the text has given to equilibria."""
+        self.declared: set[str] = set()
+        """The pairs of names, such as (x^*, y^*), whose coordinates are still to be given."""
 
     def checks(self, scope: Scope, pairs: list[Point]) -> Iterator[Check]:
         """`pairs` are those of one statement, such as E = (x_1, y_1) = (1, 2)."""
@@ -62,6 +73,8 @@ class PointFinder:
             return
         just_defined = any(scope.is_explained(name, recently=True) for name in defined)
         if all(point.names) and not (asserted and (just_defined or not defined)):
+            if asserted or wording.governs(wording.EQUILIBRIUM, scope.before):
+                self.declared.add(point.key)
             return
         meanings = [tuple(scope.definitions.of(name, scope.statement)[:1]) for name in defined]
         numerical = scope if "." in point.text else None
@@ -88,12 +101,18 @@ class PointFinder:
             found = _coordinate(scope, sides, sign)
             if found is None or self._is_covered(scope, lone_name(tokens_of(sides[0]))):
                 continue
-            alias, given = (Point("", text, statement) for text in found)
+            alias, given = (Point("", text, statement) for text in found[:2])
+            if not found[2]:
+                special = any(cue.search(scope.sentence) for cue in _SPECIAL)
+                if alias.key in self.declared and not special and not is_number(sides[1]):
+                    yield self._check(scope, given, asserted=False)
+                continue
             spoken = wording.EQUILIBRIUM.search(scope.sentence) or _is_a_state(scope.before)
             called = bool(spoken) or alias.key in context.named
             asserted = called and not wording.NO_EQUILIBRIUM.search(scope.before)
             point = context.named.get(alias.key, alias)
             context.remember(point, [alias])
+            self.declared.discard(alias.key)
             self.equilibria |= {alias.key} if asserted else set()
             check = self._check(scope, given, asserted or scope.orders.word == "equilibrium")
             context.verdicts[point] = check
@@ -107,8 +126,11 @@ class PointFinder:
         return scope.definitions.explains(scope.statement, last.scope.statement)
 
 
-def _coordinate(scope: Scope, sides: list[str], sign: int) -> tuple[str, str] | None:
-    """If this completes a point: the pair of its names, and that with this one's value put in."""
+def _coordinate(scope: Scope, sides: list[str], sign: int) -> tuple[str, str, bool] | None:
+    """If this gives a coordinate: the pair of names, and that pair with this one's value put in.
+
+    The third item says whether the sentence has given the other coordinate too.
+    """
     statement, document = scope.statement, scope.document
     name = lone_name(tokens_of(sides[0])) if statement.relations[:1] == ("=",) else ""
     if not name or not scope.usable or name in scope.fixed():
@@ -116,17 +138,20 @@ def _coordinate(scope: Scope, sides: list[str], sign: int) -> tuple[str, str] | 
     earlier = document.between(document.start(document.sentences, statement), statement.position)
     heads = [other.sides[0] for other in earlier[-10:] if other.relations[:1] == ("=",)]
     defined = {lone_name(tokens_of(branch(head, sign))) for head in heads}
+    later = document.between(statement.position + 1, document.end(document.sentences, statement))
+    coming = {lone_name(tokens_of(branch(o.sides[0], sign))) for o in later[:10] if o.relations}
     own = scope.usable[0].variables
     # Engineers write V_0 for the steady value of v.
     for variables in (own, tuple(variable.capitalize() for variable in own)):
         for place, variable in enumerate(variables):
             partner = decorated_like(name, variable, variables[1 - place])
             shared = len(sides) > 2 and lone_name(tokens_of(sides[1])) == partner
-            if is_decorated(name, variable) and (shared or partner in defined):
+            complete = shared or partner in defined
+            if is_decorated(name, variable) and (complete or partner not in coming):
                 mine, other = symbol_latex(name), symbol_latex(partner)
                 pairs = [(mine, other), (sides[2], sides[2]) if shared else (sides[1], other)]
                 names, values = ("({}, {})".format(*pair[:: 1 - 2 * place]) for pair in pairs)
-                return names, values
+                return names, values, complete
     return None
 
 
@@ -172,6 +197,10 @@ def _is_asserted(scope: Scope, name: str, again: bool) -> bool:
     ):
         return True
     if again or _is_a_state(before) or (name and wording.lists(wording.EQUILIBRIUM, before)):
+        return True
+    heading = scope.document.before(statement, back=1).removesuffix(scope.before)
+    titled = len(heading.split()) <= 3 and wording.EQUILIBRIUM.search(heading)
+    if name and titled and scope.is_plain:
         return True
     if re.match(r"E(?:$|_|tilde|bar|hat|cal)", name):
         return wording.EQUILIBRIUM.search(statement.introduction + scope.block) is not None

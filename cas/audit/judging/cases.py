@@ -8,8 +8,10 @@ from itertools import combinations
 import sympy as sp
 
 from cas.audit.judging.trials import Trial
-from cas.audit.reading.scope import Hypothesis
+from cas.audit.reading.scope import Hypothesis, value_of
+from cas.audit.reading.systems import unwrapped
 from cas.claims.formula import entries
+from cas.notation.syntax import Node
 
 # The sizes of a trial up to which a case is tried, and up to which pairs of cases are.
 _LARGE, _SMALL = 2500, 400
@@ -85,5 +87,14 @@ def narrowed(trial: Trial) -> Trial:
 def _vanishes(trial: Trial, special: Trial) -> bool:
     """Nobody writes out an expression in a case where it is zero."""
     printed = [trial.pairs[index][0] for index in trial.wrong or ()]
-    printed = printed if trial.shown is None else entries(trial.shown)
+    printed = printed if trial.shown is None else list(entries(trial.shown))
+    trees = filter(None, map(trial.entry_tree, trial.wrong or ()))
+    printed += [trial.scope.valued(value) for tree in trees for value in _named_parts(tree)]
     return any(value != 0 and special.variety.vanishes(value).truth for value in printed)
+
+
+def _named_parts(tree: Node) -> list[sp.Expr]:
+    """The values of the defined names that a formula itself spells."""
+    if tree.op == "defined":
+        return [value_of(unwrapped(tree))]
+    return [value for arg in tree.args for value in _named_parts(arg)]

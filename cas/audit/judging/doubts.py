@@ -120,7 +120,8 @@ def _unspoken_case(trial: Trial) -> str:
             symbol: value for symbol, value in zip(lost, chosen, strict=True) if symbol != value
         }
         equations = tuple(equation.xreplace(case) for equation in trial.equations)
-        if replace(trial, derived=trial.derived.xreplace(case), equations=equations).wrong == []:
+        special = replace(trial, derived=trial.derived.xreplace(case), equations=equations)
+        if not any(e.is_number and e != 0 for e in equations) and special.wrong == []:
             return ", ".join(f"${to_latex(k)} = {to_latex(v)}$" for k, v in case.items())
     return ""
 

@@ -13,11 +13,12 @@ from cas.audit.judging.checks import Check, Outcome
 from cas.audit.judging.sites import Site, Target, sites
 from cas.audit.judging.spectrum import eigenvalue_trials, invariants, polynomial_trials
 from cas.audit.judging.steps import judge_step
-from cas.audit.judging.trials import Trial
+from cas.audit.judging.trials import Trial, is_involved
 from cas.audit.judging.verdicts import settle
 from cas.audit.reading import wording
 from cas.audit.reading.mentions import UNSTATED
 from cas.audit.reading.sides import evaluated, is_number
+from cas.claims.formula import entries
 from cas.claims.results import Verdict
 from cas.errors import NotationError
 
@@ -95,7 +96,7 @@ class Linear:
                 if point is not None and point.outcome.verdict is Verdict.REFUTED:
                     if not site.equations:
                         trial = replace(trial, follows=point.id, final=False)
-                    elif not trial.is_rational:
+                    elif is_involved([], entries(site.printed)) or not trial.is_rational:
                         trial = replace(trial, doubt="it needs the point, which is refuted")
                 yield trial if self.sure else replace(trial, sure=False)
         if matrix is not None and source is not None:

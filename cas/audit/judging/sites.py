@@ -273,6 +273,8 @@ def sites(scope: Scope, target: Target, text: str, free: Sequence[str] = ()) -> 
     for finder in finders:
         if not target.certain or any(map(finder.is_suspect, target.points)):
             yield from (replace(site, guessed=True) for site in finder.elsewhere())
+        elif target.points == (None,) and not finder.is_general:
+            yield from (site for site in finder.generic() if site.stand_ins)
 
 
 def is_worth_trying(printed: Any, point: Any, certain: bool) -> bool:

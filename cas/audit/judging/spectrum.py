@@ -49,6 +49,10 @@ def polynomial_trials(site: Site, matrix: Any, variable: str, monic: bool) -> It
         truth = sp.ImmutableMatrix([-trace, determinant])
         yield site.trial(values, truth, tree=None, parts=("the linear term", "the constant term"))
         return
+    if printed.free_symbols == {z} and (parameters := polynomial.free_symbols - {z}):
+        sets, certain = site.scope.valuations(parameters)
+        if certain and len(sets) == 1:
+            yield site.trial(printed, polynomial.xreplace(sets[0]), free, sure=False)
     yield replace(trial, sure=trial.sure and lead == 1)
     if lead not in (None, 1) and (not monic or lead == -1):
         yield site.trial(printed, lead * polynomial, free)
@@ -89,7 +93,8 @@ def eigenvalue_trials(site: Site, matrix: Any, taken: sp.Expr | None) -> Iterato
     if taken is not None and roots and not is_zero(roots[0] - roots[1]):
         roots = [root for root in roots if not is_zero(root - taken)]
     for root in roots:
-        final, broader = site.final and halves is None, as_root if taken is None else None
+        final = site.final and (halves is None or matrix[1] * matrix[2] == 0)
+        broader = as_root if taken is None else None
         trial = site.trial(printed, root, final=final, broader=broader)
         repeated = taken is not None and is_zero(printed - taken)
         yield replace(trial, sure=True) if repeated else trial

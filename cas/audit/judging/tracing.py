@@ -31,6 +31,9 @@ def traced(outcomes: Sequence[Outcome], offsets: Mapping[str, int]) -> list[Outc
             own, outcome = outcome.blamed.offset, _moved(outcome)
         if outcome.verdict in (Verdict.REFUTED, Verdict.RESCALED):
             wrong.setdefault(own, outcome)
+        if outcome.is_finding and outcome.kind == "equilibrium" and not outcome.blamed:
+            # Any of the definitions of its coordinates may be the wrong one.
+            wrong |= {u.offset: outcome for u in outcome.rests_on if u.offset not in vouched}
         result.append(outcome)
     kept = {outcome.id: outcome for outcome in result}
     return [_rooted(outcome, kept) for outcome in result]

@@ -41,6 +41,7 @@ _LONGEST_CLAUSE = 1500
 _ENTRY_OF = re.compile(r"[^-+()|]+\([^|]*\)_\{[0-9_]+\}")
 _AT = re.compile(r"(?i)\b(?:at|until|once|through|crosses|reaches)\s*$")
 _EITHER_SIGN = re.compile(r"\\(?:pm|mp)\b|[±∓]")
+_SQUARED_FREQUENCY = re.compile(r"(\\[Oo]mega\s*(?:_\s*(?:\w|\{\w+\}))?)\s*\^\s*(?:2|\{2\})")
 _PAIRED = re.compile(r"_\s*\{\s*(\w)\s*[,/]\s*(\w)\s*\}")
 
 
@@ -135,6 +136,8 @@ def _named(statement: Statement, place: int, index: int, passing: bool) -> Itera
         pairs = [(left, right)]
         if lefts and rights and len(lefts) == len(rights) and all(map(lone_name, lefts)):
             pairs = [(latex_of(a), latex_of(b)) for a, b in zip(lefts, rights, strict=True)]
+        if frequency := _SQUARED_FREQUENCY.fullmatch(left):
+            pairs = [(frequency[1], rf"\sqrt{{{right}}}")]
         for one, other in pairs:
             if head := head_of(one):
                 yield Definition(*head, other, statement, index, passing)
@@ -207,7 +210,7 @@ class Definitions:
         document, place = self.document, value.statement.position
         if place >= document.start(document.paragraphs, use) or not is_number(value.text):
             return False
-        start = document.start(document.blocks, value.statement)
+        start = document.start(document.sections, value.statement)
         return any(start <= d.statement.position < place and not is_number(d.text) for d in others)
 
     def explains(self, later: Statement, use: Statement) -> bool:
@@ -333,7 +336,10 @@ class Resolver:
             and (not arity or len(definition.parameters or ()) == arity)
         ]
         distant = bool(found) and self.definitions.is_distant(found[0], use)
-        self.others += [d for d in found[not distant :] if not d.passing]
+        # A name that has a formula is 0 or 1 at a threshold, where wrong terms tend to vanish.
+        formula = bool(found) and not is_number(found[0].text)
+        others = [d for d in found[not distant :] if not (formula and d.text in ("0", "1"))]
+        self.others += [d for d in others if not d.passing]
         if self.choices.get(name) in found:
             return [self.choices[name]]
         if distant and not arity:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from cas.audit.reading.source import Note, Place, Source
 from cas.audit.reading.splitting import split_math
+from cas.audit.reading.tables import Cell, Table
 from cas.errors import InputError
 
 MAX_UNCLOSED = 100
@@ -23,13 +24,16 @@ _EVENT = re.compile(
     r"|\\(?P<level>(?:sub)*section|chapter|paragraph)\s*\*?\s*(?:\[[^\]]*\]\s*)?(?=\{)"
     r"|\\(?P<side>begin|end)\{(?P<name>[^{}]*)\}"
     r"|\\(?:eq|c|C|auto)?ref\s*\{(?P<ref>[^{}]*)\}|\\label\s*\{(?P<label>[^{}]*)\}"
-    r"|\\cite[a-z]*\s*(?:\[[^\]]*\])?\{[^{}]*\}|(?P<paragraph>\n[ \t]*\n\s*)|\\[A-Za-z]+|\\.|[{}~]",
+    r"|\\cite[a-z]*\s*(?:\[[^\]]*\])?\{[^{}]*\}|(?P<paragraph>\n[ \t]*\n\s*)"
+    r"|\\[A-Za-z]+|\\.|[{}~&]",
     re.DOTALL,
 )
 _INSIDE = re.compile(r"\\end\{[^{}]*\}|\\.|[{}$]|\n[ \t]*\n", re.DOTALL)
 _ARGUMENTS = {"alignat": 1, "numcases": 1, "subnumcases": 1, "IEEEeqnarray": 1, "empheq": 1}
 _THEOREM = re.compile(r"(?i)theo|thm|lem|prop|cor|exa|rem|defi|figure|table|exerc|problem|frame")
-_LISTS = ("itemize", "enumerate", "description", "tabular")
+_TABLES = ("tabular", "tabular*", "tabularx", "longtable")
+_LISTS = ("itemize", "enumerate", "description", *_TABLES)
+_COLUMNS = re.compile(r"(?:\s*\[[a-z]\])?(?:\{(?:[^{}]|\{[^{}]*\})*\}){0,2}")
 _UNREAD = ("tikzpicture", "thebibliography", "picture", "pspicture")
 _FULL_STOP = re.compile(
     r"(?<!\b[A-Za-z])(?<!\b[Ee]q)(?<!\b[Ee]qs)(?<!\bFig)(?<!\bresp)(?<!\bcf)(?<!\bviz)[.!?](?=\s)|\f"
@@ -125,6 +129,9 @@ class _Reader:
         self.words: list[str] = []
         self.length = self.formulas = self.last_math_end = self.unclosed = 0
         self.introductions: list[str] = []
+        self.table: Table | None = None
+        self.cell = (0, 0)
+        """The counts of words and statements at which the table's current cell began."""
         self.group_labels: tuple[str, ...] = ()
         self.previous: tuple[int, str, int] | None = None
 
@@ -172,6 +179,17 @@ class _Reader:
             recent = "".join(self.words[-60:])
             opening = [_FULL_STOP.split(recent.rstrip(". \n"))[-1]] * begins
             self.introductions = self.introductions + opening if begins else self.introductions[:-1]
+            if name in _TABLES:
+                self.end_cell(event, ends_row=True)
+                self.table = Table() if begins else None
+                self.cell = len(self.words), len(document.statements)
+                return (
+                    (_COLUMNS.match(self.text, event.end()) or event).end()
+                    if begins
+                    else event.end()
+                )
+        elif self.table and event[0] in ("&", r"\\"):
+            self.end_cell(event, ends_row=event[0] != "&")
         elif name and ((begins and _THEOREM.match(name)) or (name == "proof" and not begins)):
             self.divide(document.blocks)
         elif name and (_THEOREM.match(name) or name == "proof"):
@@ -179,6 +197,28 @@ class _Reader:
         else:
             self.say("" if event[0] in "{}" else "\f" if event[0] == r"\item" else " ")
         return event.end()
+
+    def end_cell(self, event: re.Match[str], ends_row: bool) -> None:
+        """A row is a sentence, in which each cell follows its heading and a value is `a = 1`."""
+        table, statements = self.table, self.document.statements
+        if table is None:
+            return
+        words, own = "".join(self.words[self.cell[0] :]).strip(), statements[self.cell[1] :]
+        cell = Cell(words, own[0].text if words == MARK and own and not own[0].relations else "")
+        if symbol := table.symbol_of(cell):
+            recent = [s for s in statements[-5:] if s.text != symbol.formula and s not in own]
+            place, self.formulas = self.source.place(event.start()), self.formulas + 1
+            sides, start = (symbol.formula, cell.number), event.start()
+            value = Statement(
+                sides, ("=",), (place, place), start, self.length, self.formulas, False
+            )
+            statements[-5:], self.previous = [*recent, value], None
+            self.say(MARK)
+        table.add(cell, ends_row)
+        heading = table.heading.words
+        self.say("\f" if ends_row else " ; ")
+        self.say("" if MARK in heading else f"{heading[:100]} are " * bool(heading))
+        self.cell = len(self.words), len(statements)
 
     def math(self, event: re.Match[str]) -> int:
         opener, name, start = event["math"], event["display"], event.end()

@@ -8,6 +8,7 @@ _DEEPEST_WRAPPER = 4
 _BRACED = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _ENVIRONMENT = re.compile(r"\\(begin|end)\{([A-Za-z]+)\*?\}")
 _COLUMNS = re.compile(r"\s*(?:\[[a-z]\]\s*)?\{(?:[^{}]|\{[^{}]*\})*\}")
+_POSITION = re.compile(r"\[[tbc]\]")
 _NOT_CONTENT = re.compile(
     r"\\(?:label|tag|[hv]space|[hv]?phantom|color)\s*\*?\s*\{(?:[^{}]|\{[^{}]*\})*\}"
     r"|\\(?:nonumber|notag|displaystyle|textstyle|qedhere|hline|[a-z]*skip)\b"
@@ -47,7 +48,7 @@ def without_layout(text: str) -> str:
             opened.append(match)
         elif opened and _arranges(begin := opened.pop(), text[begin.end() : match.start()], text):
             takes_columns = begin[2] in ("array", "alignedat", "tabular")
-            columns = _COLUMNS.match(text, begin.end()) if takes_columns else None
+            columns = (_COLUMNS if takes_columns else _POSITION).match(text, begin.end())
             for start, end in ((begin.start(), (columns or begin).end()), match.span()):
                 characters[start:end] = " " * (end - start)
             if begin[2] != "split" and "=" in text[begin.end() : match.start()]:

@@ -49,7 +49,7 @@ VALUE_IN_WORDS = _words(r"equals?|unity|one|zero|vanish\w*|negligible|absent|sam
 NORMALISED = _words(
     r"unity|units? of|normali[sz]\w+|loss of generality|(?:is|equals?|to) (?:one|zero)"
 )
-ALIKE = _words(r"equal|identical|same|symmetric\w*|common")
+ALIKE = _words(r"equal|identical|same(?=\s+\w)|symmetric\w*|common")
 CASE_IN_WORDS = _words(
     rf"without|absen\w+|with no|negligible|ignor\w+|un\w+ed|(?:\w+) case|unit|{ALIKE.pattern}"
 )
@@ -159,6 +159,7 @@ _ORDINARY = _words(
 _QUALIFIED = re.compile(
     r"(?i)\b(?:the|an?|its)\s+([a-z-]+)\s+(?:jacobi|characteristic|eigen\s?value|trace|determinant)"
 )
+_PRONOUN = re.compile(r"\s*(?:At|For)\s+\ufffc[\s,]*(it|they)\s+(?:is|are)\b(?:[\s,\ufffc]|and)*")
 _SCENE = re.compile(r"\s*(?:With|Under|After)\s([^,\ufffc⟦]*),")
 _OBJECT = re.compile(r"(?i)([\w-]+)\s+(?:of|for|to|from)\s+(?:[\w-]+\s+){0,3}$")
 _ASPECT = _words(
@@ -241,6 +242,17 @@ def ends_by_calling(after: str) -> bool:
     """Whether a sentence goes on "..., where ..., are equilibria"."""
     verb = re.search(r",\s*(?:is|are)\b", after)
     return verb is not None and is_called(EQUILIBRIUM, after[verb.start() :])
+
+
+def with_nouns(before: str, earlier: str) -> str:
+    """With what the earlier sentence spoke of in place of the pronoun of "At E they are"."""
+    pronoun = _PRONOUN.fullmatch(before)
+    cues = [
+        m for cue in (EIGENVALUE, CHARACTERISTIC, TRACE, DETERMINANT) for m in cue.finditer(earlier)
+    ]
+    if pronoun is None or len(cues) != 1:
+        return before
+    return f"{before[: pronoun.start(1)]}the {cues[0][0]}{before[pronoun.end(1) :]}"
 
 
 def references(text: str) -> list[str]:
