@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from cas.audit.judging.checks import Check, Outcome
 from cas.audit.judging.sites import Target
-from cas.audit.reading import wording
+from cas.audit.reading import phrases, wording
 from cas.audit.reading.definitions import Definitions, branch, sign_count
 from cas.audit.reading.directives import LINEAR, Orders
 from cas.audit.reading.document import Statement
@@ -33,6 +33,7 @@ from cas.notation.tokens import split_at
 _RECENT_SYSTEMS = 30
 _MOST_POINTS = 8
 _DIRECTIVES = {"step": "identity", "discriminant": "at POINT", "value": "set a = 1, ..."}
+_AT = re.compile(r"(?:polynomial|equation|trace|determinant|values?|matrix|Jacobian)\s+at\s*$")
 _CHANGE_OF_SUBJECT = re.compile(
     r"(?i)\b(?:equilibri\w+|points?|origin|states?|others?|respectively|while|whereas|similarly"
     r"|likewise|those|each|both)\b(?!\s+(?:of\s+)?(?:the\s+|its\s+)?eigen)"
@@ -78,7 +79,7 @@ class Context:
                 )
             candidates, named = [chosen], True
         else:
-            labels = wording.references(statement.introduction + self.document.before(statement))
+            labels = phrases.references(statement.introduction + self.document.before(statement))
             cited = [self.labelled[label] for label in labels if label in self.labelled][:1]
             candidates, named = cited + candidates, bool(cited)
         distinct: dict[int, Found] = {}
@@ -218,12 +219,20 @@ class Context:
                     )
                 return Target((), steady or named, last.check, verdicts=self.verdicts)
         own = {point.key for place, point in mentions if place >= sentence}
+        if own and self.is_attached(mentions[0][0], statement):
+            own = {mentions[0][1].key} | {p.key for place, p in mentions if place == mentions[0][0]}
         certain = len(own) == 1 and self.keeps_subject(mentions[0][0], statement)
         ordered = points[:1] if certain else points if own or derived else (None, *points)
         if last is not None and not certain and not own:
             later = [point for place, point in mentions[:1] if place > last.statement.position]
             ordered = tuple(dict.fromkeys((*later, *last.points[:1], *ordered)))
         return self.with_matrix(Target(ordered, certain), derived)
+
+    def is_attached(self, place: int, statement: Statement) -> bool:
+        """Whether the point at this place is the E of "the trace at E is"."""
+        prose = self.document.prose
+        follows = re.fullmatch(r"\s*(?:is|are)\s*", prose[place + 1 : statement.position])
+        return bool(follows and _AT.search(prose[max(place - 30, 0) : place]))
 
     def keeps_subject(self, anchor: int, statement: Statement) -> bool:
         between = self.document.prose[anchor : statement.position]

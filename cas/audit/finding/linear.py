@@ -11,7 +11,7 @@ from cas.audit.finding.chains import step_checks
 from cas.audit.finding.context import Context, Matrix
 from cas.audit.judging.checks import Check
 from cas.audit.judging.linearisation import Linear
-from cas.audit.reading import wording
+from cas.audit.reading import phrases, wording
 from cas.audit.reading.definitions import branch, head_of, sign_count
 from cas.audit.reading.directives import LINEAR
 from cas.audit.reading.document import MARK, Statement
@@ -127,7 +127,7 @@ def _each_eigenvalue(scope: Scope, sides: list[str]) -> list[list[str]]:
     if any(len(items) != 2 for items in lists):
         return []
     if len(sides) == 1:
-        spoken = wording.governs(wording.EIGENVALUE, scope.before)
+        spoken = phrases.governs(wording.EIGENVALUE, scope.before)
         listed = spoken and _LISTS.search(scope.before) is not None
     else:
         names = [lone_name(item) for item in lists[0]]
@@ -147,7 +147,7 @@ class _Chain:
     def before(self) -> str:
         statement, own = self.scope.statement, self.scope.before
         earlier = self.scope.document.before(statement, back=1).removesuffix(own)
-        return f"{statement.introduction} {wording.with_nouns(own, earlier)}"
+        return f"{statement.introduction} {phrases.with_nouns(own, earlier)}"
 
     @cached_property
     def shapes(self) -> list[tuple[int, int]]:
@@ -270,7 +270,7 @@ class _Chain:
         )
         if not cues and not (carried and at_point):
             after = self.scope.document.after(self.scope.statement)
-            return wording.is_called(wording.JACOBIAN, after)
+            return phrases.is_called(wording.JACOBIAN, after)
         since = recent[cues[-1].end() :] if cues else self.scope.before
         if cues and wording.OPERATION.search(recent[: cues[-1].start()][-25:]):
             return False
@@ -284,7 +284,7 @@ class _Chain:
         if (head and head[0].startswith(self.variable)) or lone_name(tokens_of(sides[-1])):
             return False
         closed = len(sides) > 1 and (sides[-1] == "0" or head is not None)
-        return closed or (len(sides) == 1 and wording.governs(wording.CHARACTERISTIC, self.before))
+        return closed or (len(sides) == 1 and phrases.governs(wording.CHARACTERISTIC, self.before))
 
     @property
     def is_eigenvalue(self) -> bool:
@@ -305,14 +305,14 @@ class _Chain:
             return self.is_governed or (numbered and bool(wording.EIGENVALUE.search(self.before)))
         recent = scope.document.before(scope.statement, back=1)
         said = wording.EIGENVALUE.search(self.before + scope.document.after(scope.statement))
-        root = self.context.matrices and wording.governs(wording.ROOTS, self.before)
+        root = self.context.matrices and phrases.governs(wording.ROOTS, self.before)
         return bool(said or root or wording.CHARACTERISTIC.search(recent) or self.follows_jacobian)
 
     @property
     def follows_jacobian(self) -> bool:
         """Whether it simply carries on from a Jacobian, or from det(J - λI)."""
         document, statement = self.scope.document, self.scope.statement
-        if not wording.merely_continues(self.scope.before.rpartition(MARK)[2]):
+        if not phrases.merely_continues(self.scope.before.rpartition(MARK)[2]):
             return False
         start = document.start(document.sentences, statement, back=1)
         block = max(document.start(document.blocks, statement), statement.position - 1000)
@@ -326,8 +326,8 @@ class _Chain:
     def is_governed(self) -> bool:
         """Whether the words say outright that it is an eigenvalue."""
         recent = self.scope.document.before(self.scope.statement, back=1)
-        root = wording.CHARACTERISTIC.search(recent) and wording.governs(wording.ROOTS, self.before)
-        return bool(root) or wording.governs(wording.EIGENVALUE, self.before)
+        root = wording.CHARACTERISTIC.search(recent) and phrases.governs(wording.ROOTS, self.before)
+        return bool(root) or phrases.governs(wording.EIGENVALUE, self.before)
 
     @property
     def is_introduced(self) -> bool:
@@ -342,7 +342,7 @@ class _Chain:
     def spoken_of(self) -> tuple[str, ...]:
         """A trace or a determinant that only the prose identifies."""
         cues = {"trace": wording.TRACE, "determinant": wording.DETERMINANT}
-        kinds = tuple(kind for kind, cue in cues.items() if wording.governs(cue, self.before))
+        kinds = tuple(kind for kind, cue in cues.items() if phrases.governs(cue, self.before))
         head = head_of(self.sides[0])
         if len(self.sides) == 1:
             if head or self.of_jacobian(self.sides[0]) or not self.is_introduced:

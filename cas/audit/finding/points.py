@@ -9,7 +9,7 @@ from functools import partial
 from cas.audit.finding.context import Context
 from cas.audit.judging.checks import Check
 from cas.audit.judging.equilibria import judge_equilibrium
-from cas.audit.reading import wording
+from cas.audit.reading import phrases, wording
 from cas.audit.reading.definitions import branch, sign_count
 from cas.audit.reading.document import MARK
 from cas.audit.reading.mentions import Point, points_in
@@ -49,7 +49,7 @@ class PointFinder:
             ):
                 continue
             asserted = _is_asserted(scope, name, again=bool(labels & self.equilibria))
-            if asserted or wording.ends_by_calling(scope.document.after(scope.statement)):
+            if asserted or phrases.ends_by_calling(scope.document.after(scope.statement)):
                 self.equilibria |= labels
             words = scope.statement.introduction + scope.sentence
             if asserted or name or wording.EQUILIBRIUM.search(words):
@@ -73,7 +73,7 @@ class PointFinder:
             return
         just_defined = any(scope.is_explained(name, recently=True) for name in defined)
         if all(point.names) and not (asserted and (just_defined or not defined)):
-            if asserted or wording.governs(wording.EQUILIBRIUM, scope.before):
+            if asserted or phrases.governs(wording.EQUILIBRIUM, scope.before):
                 self.declared.add(point.key)
             return
         meanings = [tuple(scope.definitions.of(name, scope.statement)[:1]) for name in defined]
@@ -157,7 +157,7 @@ def _coordinate(scope: Scope, sides: list[str], sign: int) -> tuple[str, str, bo
 
 def _is_a_state(before: str) -> bool:
     """As in "the washout state is", which seldom means anything but an equilibrium."""
-    return wording.governs(wording.STATE, before)
+    return phrases.governs(wording.STATE, before)
 
 
 def _names_parameters(point: Point, scope: Scope) -> bool:
@@ -176,7 +176,7 @@ def _is_something_else(scope: Scope) -> bool:
         return True
     if wording.OF_A_FUNCTION.search(scope.before):
         return True
-    return wording.is_about_it(wording.EQUILIBRIUM, scope.before)
+    return phrases.is_an_object(wording.EQUILIBRIUM, scope.before)
 
 
 def _is_asserted(scope: Scope, name: str, again: bool) -> bool:
@@ -192,11 +192,11 @@ def _is_asserted(scope: Scope, name: str, again: bool) -> bool:
         return False
     if _is_something_else(scope):
         return False
-    if wording.governs(wording.EQUILIBRIUM, before) or wording.is_called(
+    if phrases.governs(wording.EQUILIBRIUM, before) or phrases.is_called(
         wording.EQUILIBRIUM, after
     ):
         return True
-    if again or _is_a_state(before) or (name and wording.lists(wording.EQUILIBRIUM, before)):
+    if again or _is_a_state(before) or (name and phrases.lists(wording.EQUILIBRIUM, before)):
         return True
     heading = scope.document.before(statement, back=1).removesuffix(scope.before)
     titled = len(heading.split()) <= 3 and wording.EQUILIBRIUM.search(heading)

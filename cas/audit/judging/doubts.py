@@ -12,7 +12,7 @@ from cas.algebra.numeric import evaluate
 from cas.audit.judging.cases import hypotheses, is_too_large
 from cas.audit.judging.checks import Check
 from cas.audit.judging.trials import Trial
-from cas.audit.reading import wording
+from cas.audit.reading import phrases, wording
 from cas.audit.reading.sides import Side
 from cas.audit.reading.splitting import JOINED
 from cas.claims.results import Verdict
@@ -49,7 +49,7 @@ def misreading(check: Check, trial: Trial) -> str:
     if (
         trial.site
         and not check.scope.orders.word
-        and (word := wording.qualifier(check.scope.before))
+        and (word := phrases.qualifier(check.scope.before))
     ):
         return f'the text calls it "{word}", so it may not belong to the system as given'
     doubts = [trial.doubt, *trial.reading.resolver.doubts]

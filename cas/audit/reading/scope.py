@@ -13,7 +13,7 @@ import sympy as sp
 
 from cas.algebra.domain import Domain
 from cas.algebra.rational import generators_of
-from cas.audit.reading import wording
+from cas.audit.reading import phrases, wording
 from cas.audit.reading.definitions import MAX_NODES, Definition, Definitions, Resolver, equal_sides
 from cas.audit.reading.directives import Orders
 from cas.audit.reading.document import Document, Statement
@@ -147,7 +147,7 @@ class Scope:
     @cached_property
     def is_plain(self) -> bool:
         """Whether a directive, or else only routine words, lead up to it."""
-        return bool(self.orders.word) or wording.is_routine(self.before)
+        return bool(self.orders.word) or phrases.is_routine(self.before)
 
     def hints_at_a_case(self, names: set[str]) -> bool:
         """Whether this sentence or the last may give these symbols values in words."""
@@ -316,7 +316,7 @@ class Scope:
         since = self.before[given - statement.position :]
         if wording.CHANGED_SYSTEM.search(since):
             return True
-        if wording.sets_a_scene(since):
+        if phrases.sets_a_scene(since):
             return True
         if wording.OTHER_SYSTEM.search(since + document.after(statement)):
             return True
