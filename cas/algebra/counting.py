@@ -171,6 +171,7 @@ class SignTable:
     columns: dict[str, sp.Expr]
     patterns: tuple[SignPattern, ...]
     domain: Domain
+    equation: tuple[sp.Expr, sp.Symbol] | None = None
 
     def where(self, count: int) -> Boolean:
         """The condition for exactly that many positive roots."""
@@ -198,4 +199,4 @@ def descartes_table(
         witness = domain.exists(condition).witness
         counts = root_counts(polynomial, symbol, cell, low=0)
         patterns.append(SignPattern(signs, condition, witness, counts))
-    return SignTable(dict(columns), tuple(patterns), domain)
+    return SignTable(dict(columns), tuple(patterns), domain, (polynomial, symbol))

@@ -73,8 +73,13 @@ def _subject(model: str | os.PathLike[str] | System, values: Mapping[Any, Any]) 
         if name not in known:
             remedy = f"its parameters are {', '.join(known)}" if known else ""
             raise InputError(f"{name} is not a parameter of the system", remedy)
+        if value in ("positive", "nonnegative", "real"):
+            remedy = f"leave {name} out, and put its sign in the system's Domain"
+            raise InputError(f'"{value}" frees a parameter of a model file only', remedy)
         number = read_expression(value, ()) if isinstance(value, str) else exact(value)
         if not (number.is_number and number.is_real):
             raise InputError(f"the value of {name} is not a real number")
+        if number.is_algebraic is False:
+            raise InputError(f"the value of {name} is not algebraic", "give a decimal for it")
         given[known[name]] = number
     return Subject("system", "A planar system", model.subs(given), model.field, given)

@@ -124,7 +124,8 @@ def _place(family: Named, step: Step) -> None:
         root = f"${to_latex(branch.unknown)}$"
         label = f"the {noun}a {family.name}, one for each root {root} of the polynomial below"
         step.derived(where, label, branch.point, id="point")
-        title += f", where {root} is a root of a {roots.polynomial(branch, where, step)}"
+        kind = roots.polynomial(branch, where, step)
+        title += f", where {root} is a root of {wording.brief(branch.polynomial, f'a {kind}')}"
         for symbol, equation in branch.equations[:-1]:
             step.derived(where, to_latex(symbol), solve_linear(equation, symbol))
     condition = _existence(branch)
@@ -186,7 +187,9 @@ def _summarise(types: dict[str, Boolean], step: Step) -> None:
         and sum(map(size, types.values())) <= _LONGEST_LINE
         and all(map(wording.brief, types.values()))
     ):
-        headline(step, f"It is {'; '.join(f'{k} if ${to_latex(c)}$' for k, c in types.items())}.")
+        headline(
+            step, f"It is {'; '.join(f'{k} if {wording.brief(c)}' for k, c in types.items())}."
+        )
     elif types:
         headline(step, f"Its possible types: {'; '.join(types)}.")
 

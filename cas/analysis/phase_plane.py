@@ -107,6 +107,8 @@ def _cycles(system: System, step: Step) -> None:
     step.derived("Cycles", "the extent of the search", outcome, id="search")
     if not search.cycles:
         headline(step, "No limit cycle was found.")
+    if not all(ray.complete for ray in search.searched):
+        headline(step, "Some orbits could not be followed, so a cycle may have been missed.")
 
 
 def _multiplier(cycle: Cycle) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from cas.algebra.domain import Domain
+from cas.algebra.rational import is_zero
 from cas.analysis import equations, families, figures, phase_plane, points, sets
 from cas.analysis.pieces import Outcome, Piece, Runner, requested, run_pieces, spliced
 from cas.analysis.result import Analysis, Listing
@@ -74,6 +75,8 @@ def _relevant(system: System) -> System:
     """Without the conditions on parameters that the equations do not hold."""
     if system.domain.exists(thorough=False).truth is False:
         raise InputError("no point satisfies all the assumptions", "remove those that contradict")
+    if all(map(is_zero, system.field)):
+        raise InputError("both right-hand sides are zero, so every point is an equilibrium")
     used = {*system.variables, *system.parameters}
     return replace(
         system, domain=Domain(*(c for c in system.domain.conditions if c.free_symbols <= used))

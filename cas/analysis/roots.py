@@ -71,6 +71,8 @@ def sign_table(branch: Branch, where: str, step: Step) -> None:
         count = "number" if degree <= 3 else "numbers that Descartes' rule allows"
         scope = f"The patterns of strict signs are listed, with the {count} of"
     step.say(f"{scope} positive roots. A root gives an equilibrium if that lies in the domain.")
+    if branch.exists(sp.Lt(unknown, 0)).truth is not False:
+        step.say("Negative roots may lie in the domain too, and are not counted.")
     step.emit(grid(table, "positive roots"))
 
 

@@ -12,7 +12,7 @@ from cas.algebra.calculus import size
 from cas.algebra.numeric import decimal
 from cas.algebra.roots import RealRoot
 from cas.dynamics.centres import Centre
-from cas.notation.printing import Placeholder, to_latex
+from cas.notation.printing import Placeholder, to_latex, with_powers_of_ten
 
 _SHORT = 64
 _NAMES = {
@@ -68,7 +68,7 @@ def place(point: Iterable[sp.Expr], count: int = 8) -> str:
 
 def brief(value: Any, otherwise: str = "") -> str:
     """A formula if it fits in a line of the summary."""
-    latex = to_latex(value) if size(value) <= _SHORT else None
+    latex = with_powers_of_ten(to_latex(value)) if size(value) <= _SHORT else None
     visible = latex and len(re.sub(r"\\[a-zA-Z]+|[{}^_ ]", "", latex))
     return f"${latex}$" if visible and visible <= _SHORT else otherwise
 

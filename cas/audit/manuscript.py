@@ -177,9 +177,9 @@ def _is_given(statement: Statement) -> bool:
 
 
 def _unclaimed(statement: Statement) -> tuple[str, str]:
-    if set(statement.relations) - {"="}:
+    if set(statement.relations) & {"<", ">", r"\le", r"\ge", r"\ne"}:
         return "it is an inequality or a condition", "% cas: stable, unstable or saddle at POINT"
-    if statement.relations and head_of(statement.sides[0]):
+    if statement.relations[:1] == ("=",) and head_of(statement.sides[0]):
         remedy = "% cas: hopf, lyapunov, trace, determinant or equilibrium-polynomial"
         return "it defines a name that no checked formula uses", remedy
     return "it is not clear what it stands for", "% cas: identity, jacobian, equilibrium, ..."

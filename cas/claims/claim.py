@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -67,7 +67,7 @@ class Claim:
             try:
                 result = self._judge()
             except Undecided as reason:
-                known = self.__dict__.get("derived_value")
+                known = _showable(self.__dict__.get("derived_value"))
                 result = self.result(Verdict.UNDECIDED, reason=str(reason), derived=known)
         if self.cause and result.verdict is Verdict.REFUTED:
             result = replace(result, diagnosis=self.cause)
@@ -119,7 +119,7 @@ class Claim:
         try:
             result = self.compare(self.read(self._reading(self.uses)), derived)
         except NotationError as error:
-            return self.result(Verdict.UNREADABLE, derived=derived, reason=str(error))
+            return self.result(Verdict.UNREADABLE, derived=_showable(derived), reason=str(error))
         return replace(result, follows_from=self._origins()) if result.verdict in _WRONG else result
 
     def _derive(self, values: list[Any]) -> Any:
@@ -188,3 +188,8 @@ class Claim:
         if self.domain.exists().truth is not True:
             raise Undecided("no point was found that satisfies all the hypotheses")
         return self.domain.about(symbol for value in values for symbol in value.free_symbols)
+
+
+def _showable(derived: Any) -> Any:
+    """A table or a classification is only the material for a derived value."""
+    return None if is_dataclass(derived) else derived

@@ -142,7 +142,9 @@ class ConditionClaim(Claim):
             return "It holds on part of the domain only.", False
         for edited, sentence, reversed_ in _edits(printed):
             repaired = self._counterexample(edited, truth, domain, thorough=False).truth is False
-            if repaired and domain.exists(edited, thorough=False).truth:
+            # A condition that never holds is sufficient, and one that always does is necessary.
+            telling = ~edited if self.logic == "only if" else edited
+            if repaired and domain.exists(telling, thorough=False).truth:
                 return sentence, reversed_
         if self.logic == "iff" and says:
             converse = domain.exists(~printed & truth, thorough=False).truth

@@ -15,7 +15,7 @@ from cas.algebra.numbers import Point, exact_sign
 from cas.algebra.numeric import decimal, evaluate
 from cas.claims.claim import Claim
 from cas.claims.results import Evidence, Result, Verdict, Witness
-from cas.errors import InputError, NotationError
+from cas.errors import InputError, NotationError, Undecided
 from cas.notation.reader import Notation
 
 _IMPRECISE = sp.Rational(1, 10_000)
@@ -73,6 +73,8 @@ class DecimalClaim(Claim):
         shown = sp.Float(text, max(digits, printed.digits + 3))
         base = self.result(Verdict.CONFIRMED, evidence=evidence, derived=shown, digits=holding)
         if within(printed.unit):
+            if slack > printed.unit:
+                raise Undecided(f"the numerics are good only to {self.error:.2g}")
             return base
         sign = exact_sign(number, self.at)
         opposite = sign * exact_sign(printed.value) < 0
@@ -99,6 +101,8 @@ class DecimalClaim(Claim):
 def _diagnosis(holding: int, printed: int, opposite: bool) -> str:
     if opposite:
         return "The true value has the opposite sign."
+    if printed == 1:
+        return "The printed digit does not hold."
     return f"{holding or 'None'} of the {printed} printed digits hold."
 
 

@@ -43,12 +43,14 @@ class EquilibriumClaim(ConditionClaim):
         says = " or ".join(self.types)
         if actual in claimed:
             return replace(result, witness=Witness(point, f"not {says}", actual))
+        stated = {*map(_stability, claimed)}
+        silent = {True, False} <= stated
         return replace(
             result,
             witness=Witness(point, says, actual),
             diagnosis=f"At the witness its type is {actual}. {result.diagnosis}",
             sign_discrepancy=result.sign_discrepancy
-            or _stability(actual) not in map(_stability, claimed),
+            or not (silent or _stability(actual) in stated),
         )
 
 

@@ -23,7 +23,7 @@ from cas.claims.results import Display, Entry, Grid, Prose
 from cas.claims.statement import DerivedClaim, ObservationClaim, OpenClaim
 from cas.claims.table import CompletenessClaim, RowClaim, grid
 from cas.dynamics.classification import members
-from cas.dynamics.system import exact
+from cas.dynamics.system import exact, require_plain
 from cas.errors import InputError
 from cas.notation.reader import Notation
 
@@ -76,7 +76,12 @@ class Step:
 
     def assume(self, *conditions: Any) -> None:
         """Narrow the domain for the rest of the step."""
-        self.domain = self.domain.where(*conditions)
+        self.domain = self._narrowed(conditions)
+
+    def _narrowed(self, conditions: Sequence[Any]) -> Domain:
+        if any(condition is False for condition in conditions):
+            raise InputError("a condition is Python's False", "write Eq(a, b), and not a == b")
+        return self.domain.where(*conditions)
 
     def declare(self, *symbols: sp.Symbol) -> None:
         self.notation = self.notation.declare(*symbols)
@@ -262,7 +267,8 @@ class Step:
         if fields.get("printed"):
             fields["printed"] = " ".join(fields["printed"].split())
         extra = options.get("on", ())
-        domain = self.domain.where(*(extra if isinstance(extra, list | tuple) else [extra]))
+        domain = self._narrowed(extra if isinstance(extra, list | tuple) else [extra])
+        require_plain(symbols_of(fields.get("derived")))
         claim = kind(
             id=self._id(options.get("id") or _slug(label), chosen="id" in options),
             where=where,

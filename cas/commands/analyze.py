@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -48,6 +49,8 @@ def command(
     from cas.analysis.plan import analysis_of, subject_of
     from cas.notation.model import load_model
 
+    if other := {".py": "verify", ".tex": "audit"}.get(Path(model).suffix):
+        raise InputError("this is not a model file", f"run cas {other} on it", model)
     subject = subject_of(load_model(model, settings))
     subject = replace(subject, ranges=dict(_range(text, subject.system) for text in ranges))
     options.prepare(subject.name)
@@ -75,4 +78,6 @@ def _range(text: str, system: System) -> tuple[Any, tuple[Any, Any]]:
         raise InputError(f"--range {text[:80]}: {name} is not on an axis of a diagram", remedy)
     if not (low.is_Rational and high.is_Rational and low < high):
         raise InputError(f"--range {text[:80]} is empty", "give two numbers, the lower first")
+    if system.domain.exists((free[name] > low) & (free[name] < high), False).truth is False:
+        raise InputError(f"--range {text[:80]} lies outside the model's domain", "change either")
     return free[name], (low, high)

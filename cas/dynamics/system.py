@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import factorial
 from typing import Any, TypeAlias
@@ -37,6 +37,14 @@ def exact(value: Any) -> sp.Expr:
     return value.xreplace({number: sp.Rational(str(number)) for number in value.atoms(sp.Float)})
 
 
+def require_plain(symbols: Iterable[Any]) -> None:
+    """SymPy acts on a symbol's assumptions unasked, and the domain would never hear of them."""
+    for symbol in sorted(symbols, key=str):
+        if type(symbol) is sp.Symbol and symbol != sp.Symbol(symbol.name):
+            remedy = f'make it with cas.symbols("{symbol}"), and put its sign in the Domain'
+            raise InputError(f"the symbol {symbol} has SymPy assumptions", remedy)
+
+
 def exact_pair(point: Sequence[Any]) -> Pair:
     if len(point) != 2:
         raise InputError(f"a point has two coordinates, not {len(point)}")
@@ -65,6 +73,7 @@ class System:
             raise InputError("the system is not planar", "give two variables and two equations")
         object.__setattr__(self, "variables", tuple(self.variables))
         object.__setattr__(self, "field", tuple(exact(side) for side in self.field))
+        require_plain([*self.variables, *self.parameters])
         for generator in generators_of(self.field):
             if not generator.is_Symbol and generator.has(*self.variables):
                 raise InputError(f"the system is not rational: it holds {generator}")
@@ -74,9 +83,15 @@ class System:
         symbols = self.field[0].free_symbols | self.field[1].free_symbols
         return tuple(sorted(symbols - set(self.variables), key=str))
 
-    def subs(self, values: Mapping[sp.Symbol, Any]) -> System:
+    def subs(self, values: Mapping[Any, Any]) -> System:
         """The system, and its domain, with values or expressions for some parameters."""
-        values = {symbol: exact(value) for symbol, value in values.items()}
+        known = {str(symbol): symbol for symbol in (*self.parameters, *self.domain.symbols)}
+        if names := [name for name in values if isinstance(name, str) and name not in known]:
+            raise InputError(f"{names[0]} is not a parameter of the system")
+        values = {
+            (known[key] if isinstance(key, str) else key): exact(value)
+            for key, value in values.items()
+        }
         f, g = (_finite(side.xreplace(values), "at these parameters") for side in self.field)
         return System(self.variables, (f, g), self.domain.subs(values))
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import combinations, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -136,6 +137,14 @@ def _pieces(rows: Curve, labels: Sequence[str]) -> list[Branch]:
     return [Branch(labels[i], rows[i : j + 1]) for i, j in pairwise([*cuts, len(labels)])]
 
 
+class _End(NamedTuple):
+    """Where a branch of cycles stops, and on which `side` of that parameter it lies."""
+
+    u: float
+    stable: bool
+    side: bool
+
+
 class _CycleTracer:
     """Follows cycles from the Hopf points, and from searches spread over the range."""
 
@@ -145,6 +154,7 @@ class _CycleTracer:
         self.marks: list[Mark] = []
         self._outlines: list[Curve] = []
         self._hopf: Sequence[Rest] = ()
+        self._ends: list[_End] = []
 
     def run(self, hopf: Sequence[Rest]) -> None:
         self._hopf = [rest for rest in hopf if rest.interior and self.family.first_lyapunov(rest)]
@@ -159,6 +169,15 @@ class _CycleTracer:
                     for fixed in section.search(centre, sample):
                         section.sense = 1 if fixed.turn.time > 0 else -1
                         self._follow(section, np.append(centre.z, fixed.turn.r / section.unit))
+        self._join_ends()
+
+    def _join_ends(self) -> None:
+        """Among canards a branch cannot be followed round its fold, but stops on either side."""
+        low, high = map(float, self.family.ranges[0])
+        gap = 5e-5 + 2e-5 * max(abs(low), abs(high)) / (high - low)
+        for one, other in combinations(self._ends, 2):
+            if one.stable != other.stable and one.side == other.side and abs(one.u - other.u) < gap:
+                self._mark("fold of cycles", np.array([(one.u + other.u) / 2]))
 
     def _orbit(self, section: Section, w: Vector) -> tuple[Curve, float, float] | None:
         """The cycle in the linear chart, its period, and the logarithm of its multiplier."""
@@ -173,7 +192,7 @@ class _CycleTracer:
         return None
 
     def _follow(self, section: Section, start: Vector) -> None:
-        curve = section.cycles()
+        curve, section.spread = section.cycles(), 0.0
         seed = curve.project(start, 10, 0.1)
         first = None if seed is None else self._orbit(section, seed)
         if seed is None or first is None:
@@ -182,7 +201,7 @@ class _CycleTracer:
             return
         sense, halves = section.sense, []
         for way in (-1, 1):
-            section.sense = sense
+            section.sense, section.spread = sense, 0.0
             halves.append(curve.half(seed, way))
         found = [(w, o) for w in (*halves[0][:0:-1], *halves[1]) if (o := self._orbit(section, w))]
         if len(found) > 1:
@@ -202,6 +221,10 @@ class _CycleTracer:
         self.branches += _pieces(
             rows, ["stable" if a + b < 0 else "unstable" for a, b in pairwise(spreads)]
         )
+        for (w, orbit), *rest in (found, found[::-1]):
+            inner = next((v[1] for v, _ in rest if abs(v[1] - w[1]) > 1e-4), None)
+            if abs(orbit[2]) > 1 and 1e-3 < w[1] < 1 - 1e-3 and inner is not None:
+                self._ends.append(_End(float(w[1]), orbit[2] < 0, bool(inner > w[1])))
         for (w, one), (_, other) in pairwise(found):
             if one[2] * other[2] < 0:
                 section.sense = 1

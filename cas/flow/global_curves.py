@@ -19,6 +19,7 @@ from cas.flow.sections import Ray, Return, first_return
 
 SMALLEST = 2e-3
 """The least radius at which a cycle is continued; below it the displacement is mostly rounding."""
+_LEAP = 4
 
 
 @dataclass
@@ -98,6 +99,8 @@ class Section:
     direction: Pair
     unit: float
     sense: int = 1
+    spread: float = 0.0
+    """The logarithm of the multiplier of the last cycle that was continued."""
 
     @classmethod
     def at(cls, centre: Rest) -> Section:
@@ -147,6 +150,12 @@ class Section:
     def _contracting(self, w: Vector) -> bool:
         """Also turn time round once the cycle repels, which keeps the return map well defined."""
         turn = self.turn(self.sheet.rest(w[:-1]), w[-1]) if self._holds(w) else None
-        if turn and turn.log_slope > 0.5:
+        if turn is None:
+            return False
+        spread = self.sense * turn.spread
+        if spread * self.spread < 0 and abs(spread - self.spread) > _LEAP:
+            return False  # The step has leapt over a family of canards.
+        self.spread = spread
+        if turn.log_slope > 0.5:
             self.sense = -self.sense
-        return turn is not None
+        return True

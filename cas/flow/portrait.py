@@ -13,7 +13,7 @@ import sympy as sp
 from contourpy import contour_generator
 
 from cas.algebra.rational import factors
-from cas.dynamics.equilibria import Equilibrium, equilibria
+from cas.dynamics.equilibria import Equilibrium, equilibria, equilibrium_curves
 from cas.dynamics.filippov import SIDES, FilippovSystem
 from cas.dynamics.system import System
 from cas.errors import InputError
@@ -36,7 +36,8 @@ _CELLS = 22
 class Portrait:
     """Curves run in forward time, in the unit square's coordinates.
 
-    The labels of `levels` are 0 and 1 for the variables' nullclines, "switch", and "sliding".
+    The labels of `levels` are 0 and 1 for the variables' nullclines, "switch", "sliding",
+    and "rests" for a curve of equilibria.
     """
 
     variables: tuple[sp.Symbol, sp.Symbol]
@@ -84,6 +85,10 @@ def portrait(
     levels: list[tuple[int | str, Curve]] = [
         level for part in parts for level in _nullclines(part, known)
     ]
+    for curve in (curve for part in parts for curve in equilibrium_curves(part)):
+        for axis, edge in enumerate((left, bottom)):
+            if curve.xreplace({variables[axis]: edge}) == 0:
+                levels.append(("rests", np.array([np.zeros(2), np.eye(2)[1 - axis]])))
     if isinstance(system, FilippovSystem):
         above, below = system.speeds
         levels += [("switch", curve) for curve in _zero_set(system.switch, sp.true, known)]
@@ -187,11 +192,13 @@ def _cells(curve: Curve) -> list[tuple[int, int]]:
     return [(i, j) for i, j in np.floor(curve * _CELLS).astype(int).tolist()]
 
 
-def _nullclines(system: System, known: dict[Any, Any]) -> Iterator[tuple[int, Curve]]:
+def _nullclines(system: System, known: dict[Any, Any]) -> Iterator[tuple[int | str, Curve]]:
     allowed = system.domain.about(system.variables).condition
     for index, side in enumerate(system.field):
         for factor, _ in factors(side) if side != 0 else ():
             yield from ((index, curve) for curve in _zero_set(factor, allowed, known))
+    for rests in equilibrium_curves(system):
+        yield from (("rests", curve) for curve in _zero_set(rests, allowed, known))
 
 
 def _zero_set(function: sp.Expr, where: Any, known: dict[Any, Any]) -> Iterator[Curve]:

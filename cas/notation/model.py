@@ -218,7 +218,10 @@ class _Loader:
         except NotationError as error:
             reason = "" if hasattr(error, "name") else f" ({error.cause})"
             cause = f"the value of {name} cannot be read{reason}"
-            raise self.error(entry, cause, _nearest(entry.text, _KINDS) or _VALUE_OR_KIND) from None
+            remedy = _nearest(entry.text, _KINDS) or _VALUE_OR_KIND
+            if entry.text.lower() in ("negative", "nonpositive", "nonzero"):
+                remedy = f'declare it "real", and add a condition such as assume = ["{name} < 0"]'
+            raise self.error(entry, cause, remedy) from None
 
     def right_hand_side(self, entry: _Entry, names: list[str], values: dict[str, Fraction]) -> Node:
         tree = self.located(entry, parse_expression, entry.text, names)

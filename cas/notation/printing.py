@@ -7,6 +7,7 @@ r"""Expressions to LaTeX that needs only amsmath, and that the reader reads back
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import sympy
@@ -186,3 +187,16 @@ class _Fallback(LatexPrinter):
     def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
         latex = to_latex(symbol)
         return f"{{{latex}}}" if "^" in latex else latex
+
+
+def with_powers_of_ten(latex: str) -> str:
+    """For reading only: an integer of 40 digits or more is shortened."""
+    return re.sub(r"(?<![\d.])\d{40,}", _in_powers_of_ten, latex)
+
+
+def _in_powers_of_ten(match: re.Match[str]) -> str:
+    """A long integer, exactly if it ends in zeros; results.json has every digit."""
+    digits, kept = match.group(), match.group().rstrip("0")
+    if len(kept) > 20:
+        return rf"{digits[0]}.{digits[1:12]}\ldots \cdot 10^{{{len(digits) - 1}}}"
+    return rf"{kept} \cdot 10^{{{len(digits) - len(kept)}}}".removeprefix(r"1 \cdot ")

@@ -111,7 +111,10 @@ def _rows(result: Result, report: Report, previous: Result | None) -> list[tuple
     if (witness := result.witness) is not None:
         at = f"at {typesetting.point(witness.at)}: " if witness.at else ""
         printed, derived = map(typesetting.outcome, (witness.printed, witness.derived))
-        rows.append(("witness", f"{at}printed, {printed}; derived, {derived}."))
+        if result.kind == "inequality":
+            rows.append(("witness", f"{at}the quantity is {derived}, and its bound {printed}."))
+        else:
+            rows.append(("witness", f"{at}printed, {printed}; derived, {derived}."))
     texts = {
         "diagnosis": result.diagnosis,
         "": result.reason and _sentence(result.reason),

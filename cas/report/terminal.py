@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Iterator
 
 from pylatexenc.latex2text import LatexNodes2Text
@@ -66,6 +67,10 @@ def summary(report: Report) -> Iterator[str]:
     for result in report.findings:
         tag = "sign " if result.sign_discrepancy else "error"
         yield f"  {tag}  {plain(result.where)}, {finding(result)}"
+    for result in report.results:
+        if result.verdict in (Verdict.UNDECIDED, Verdict.UNREADABLE) and not result.out_of_time:
+            line = f"{plain(result.where)}, {finding(result)}"
+            yield f"  open   {textwrap.shorten(line, 160, placeholder=' ...')}"
     late = [r for r in report.results if r.verdict is Verdict.UNDECIDED and r.out_of_time]
     if late:
         yield f"  {len(late)} ran out of time; a larger --timeout may settle them"

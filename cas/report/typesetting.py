@@ -14,7 +14,7 @@ from cas.algebra.numeric import decimal, enclose
 from cas.algebra.roots import RealRoot
 from cas.claims.terms import compare_terms
 from cas.errors import Undecided
-from cas.notation.printing import to_latex
+from cas.notation.printing import to_latex, with_powers_of_ten
 from cas.report.characters import escape
 from cas.report.mathematics import Unsafe, fits_half_a_line, inline, typeset
 
@@ -35,7 +35,9 @@ def _safely(latex: str, setter: Callable[[str], str], style: str = "") -> str:
 def prose(text: str) -> str:
     """Escaped, but for the mathematics between dollar signs."""
     pieces = re.split(r"\$([^$]+)\$", text)
-    return "".join(_safely(p, inline) if i % 2 else escape(p) for i, p in enumerate(pieces))
+    return "".join(
+        _safely(with_powers_of_ten(p), inline) if i % 2 else escape(p) for i, p in enumerate(pieces)
+    )
 
 
 def formula(latex: str) -> str:
@@ -51,15 +53,7 @@ def value(derived: Any) -> str:
         return "always" if derived else "never"
     if isinstance(derived, sp.Basic) and size(derived) > _LONGEST_SHOWN:
         return f"too long to show ({size(derived)} symbols); it is in \\texttt{{results.json}}"
-    return formula(re.sub(r"(?<![\d.])\d{40,}", _in_powers_of_ten, value_latex(derived)))
-
-
-def _in_powers_of_ten(match: re.Match[str]) -> str:
-    """A long integer, exactly if it ends in zeros; results.json has every digit."""
-    digits, kept = match.group(), match.group().rstrip("0")
-    if len(kept) > 20:
-        return rf"{digits[0]}.{digits[1:12]}\ldots \cdot 10^{{{len(digits) - 1}}}"
-    return rf"{kept} \cdot 10^{{{len(digits) - len(kept)}}}".removeprefix(r"1 \cdot ")
+    return formula(with_powers_of_ten(value_latex(derived)))
 
 
 def value_latex(derived: Any) -> str:

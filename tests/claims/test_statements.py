@@ -2,6 +2,7 @@ import pytest
 import sympy as sp
 
 from cas import Observed, System, classify, descartes_table
+from cas.errors import InputError
 
 a, b, c, x, y = sp.symbols("a b c x y")
 
@@ -73,6 +74,8 @@ def test_a_decimal_is_judged_by_its_last_place(step, printed, verdict, digits):
 
 def test_numerics_accuse_only_beyond_their_own_error(step):
     result = step.decimal("1", "r", "0.123456", 0.1234, error=1e-4).judge()
+    assert result.verdict == "undecided"
+    result = step.decimal("1", "r", "0.123", 0.1234, error=1e-4).judge()
     assert (result.verdict, result.evidence) == ("confirmed", "numeric")
     assert step.decimal("1", "r", "0.123456", 0.1234, error=1e-8).judge().verdict == "refuted"
 
@@ -93,3 +96,43 @@ def test_an_empty_search_refutes_nothing(step):
     assert verdict(Observed("two")) == "confirmed"
     assert verdict(Observed("three")) == "refuted"
     assert verdict(Observed("none", conclusive=False)) == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("row", "verdict"), [("1 or 3", "confirmed"), ("1 or 2 or 3", "confirmed"), ("1", "refuted")]
+)
+def test_a_row_may_give_several_counts(step, row, verdict):
+    table = descartes_table(x**3 - a * x**2 + b * x - c, x, {"a": a}, step.domain)
+    step.table("Table 1", {"1": f"+, {row}"}, table)
+    claim = step.items[1]
+    result = claim.judge()
+    assert (result.verdict, result.sign_discrepancy) == (verdict, False)
+    assert claim.reprinted(result.correction or claim.printed).judge().verdict == "confirmed"
+
+
+def test_a_count_of_simple_roots_cannot_be_passed_over(step):
+    table = descartes_table(x**2 - (a - b) * x + c - 1, x, {"a": a}, step.domain)
+    step.table("Table 1", {"1": "+, 0 or 2"}, table)
+    assert step.items[1].judge().witness.derived == "1"
+
+
+def test_an_edit_that_makes_a_condition_vacuous_is_no_diagnosis(step):
+    result = step.condition("1", "p", "a > 1", 2 * a > 1, "only if").judge()
+    assert (result.diagnosis, result.sign_discrepancy) == ("The condition is not necessary.", False)
+
+
+def test_a_type_that_states_no_stability_has_no_sign(step):
+    cusp = classify(System((x, y), (y, x**2 + x * y)), (0, 0))
+    result = step.equilibrium("1", "O", "saddle-node", cusp).judge()
+    assert (result.verdict, result.sign_discrepancy) == ("refuted", False)
+
+
+def test_habits_that_would_go_wrong_in_silence_are_refused(step):
+    with pytest.raises(InputError, match="False"):
+        step.assume(a == b)
+    with pytest.raises(InputError, match="assumptions"):
+        System((x, y), (sp.Symbol("k", positive=True) * y, x))
+    system = System((x, y), (a * y, x))
+    assert system.subs({"a": 2}).field == (2 * y, x)
+    with pytest.raises(InputError, match="not a parameter"):
+        system.subs({"k": 2})

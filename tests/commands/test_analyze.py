@@ -84,6 +84,13 @@ def test_extreme_values_are_printed_as_powers_of_ten(run_cas, overfull, tmp_path
             "is empty",
         ),
         ('[equations]\nx = "y"\ny = "a"\n[parameters]\na = "real"', ["--range", "a=2"], "k=0:2.5"),
+        (
+            '[equations]\nx = "y"\ny = "a"\n[parameters]\na = "positive"',
+            ["--range", "a=-2:-1"],
+            "outside the model's domain",
+        ),
+        ('[equations]\nx = "y"\ny = "a"\n[parameters]\na = "negative"', [], "a < 0"),
+        ('[equations]\nx = "0"\ny = "0"', [], "every point is an equilibrium"),
     ],
 )
 def test_bad_input_is_refused_and_nothing_is_written(run_cas, tmp_path, text, arguments, message):

@@ -158,7 +158,8 @@ def test_a_stopped_run_leaves_the_report_whole_and_no_process(project, target, n
         os.kill({"group": -run.pid, "parent": run.pid, "worker": worker}[target], number)
         assert b"Traceback" not in run.communicate(timeout=120)[1]
     assert run.returncode == status
-    assert not alive(worker)
+    # The kernel closes a killed process's pipes a moment before it is gone.
+    assert any(not alive(worker) or time.sleep(0.1) for _ in range(50))
     assert contents(project / "reports") == before
 
 

@@ -12,6 +12,7 @@ from cas.flow.connections import connections
 from cas.flow.continuation import Implicit
 from cas.flow.diagram import two_parameter_diagram
 from cas.flow.family import Family
+from cas.flow.portrait import portrait
 from cas.flow.survey import Survey
 
 x, y, a, b = sp.symbols("x y a b")
@@ -176,3 +177,19 @@ def test_each_bogdanov_takens_point_of_bazykins_model_has_its_curves():
     for point in found:
         for kind in ("hopf", "homoclinic"):
             assert np.abs(points(diagram, kind).T - point).max(axis=1).min() < 1e-4
+
+
+@pytest.mark.parametrize("window", [("-0.06", "1.8"), ("0.32", "0.335")])
+def test_a_fold_of_cycles_among_canards(window):
+    """FitzHugh-Nagumo: integration finds the large cycle at a = 0.32419, and not at 0.32417."""
+    system = System((x, y), (x - x**3 / 3 - y + a, (10 * x + 7 - 8 * y) / 125))
+    found = one_parameter_diagram(system, {a: tuple(map(sp.Rational, window))})
+    folds = [mark.parameters[0] for mark in found.marks if mark.kind == "fold of cycles"]
+    expected = [0.32418, 1.75 - 0.32418][: 1 + (window[1] == "1.8")]
+    assert folds == pytest.approx(expected, abs=2e-5)
+
+
+def test_a_curve_of_equilibria_is_drawn_even_on_the_frame():
+    epidemic = System((x, y), (-2 * x * y, 2 * x * y - y), Domain(x >= 0, y >= 0))
+    (curve,) = [curve for label, curve in portrait(epidemic).levels if label == "rests"]
+    assert (np.ptp(curve, axis=0) == (1, 0)).all()

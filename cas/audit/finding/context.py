@@ -24,7 +24,7 @@ from cas.audit.reading.mentions import (
     quantity_in,
 )
 from cas.audit.reading.scope import Scope
-from cas.audit.reading.sides import Tokens, latex_of, lone_name, tokens_of
+from cas.audit.reading.sides import Tokens, bracketed, latex_of, lone_name, tokens_of
 from cas.audit.reading.systems import Found
 from cas.notation.rational_trees import truth
 from cas.notation.syntax import Node
@@ -131,6 +131,7 @@ class Context:
 
     def point(self, tokens: Tokens, scope: Scope) -> Point | str | None:
         """The point that these tokens name; None for the general one; or why it is unknown."""
+        tokens = self.without_parameters(tokens)
         items = [list(split_at(item, {"="})) for item in split_at(tokens, {","})]
         if len(items) == 2 and all(len(item) == 2 for item in items):
             given = {lone_name(name): latex_of(value) for name, value in items}
@@ -154,6 +155,15 @@ class Context:
         if any(point.names == found.variables for found in scope.systems):
             return None
         return self.named.get(point.key, point)
+
+    def without_parameters(self, tokens: Tokens) -> Tokens:
+        """The E of J(E; k) or J(E, k), and the x, y of J(x, y; k)."""
+        inner = tokens[1:-1] if bracketed(tokens) else tokens
+        first = tuple(next(iter(split_at(inner, {";"})), ()))
+        name = tuple(next(iter(split_at(first, {","})), ()))
+        if name != inner and lone_name(name) in self.named:
+            return name
+        return first if name != first != inner else tokens
 
     def mentioned(self, scope: Scope, start: int, end: int) -> list[tuple[int, Point]]:
         """The points spoken of in a stretch of the text, the last first."""
@@ -186,7 +196,10 @@ class Context:
         if explicit := tokens or (quantity.point if quantity else ()):
             point = self.point(explicit, scope)
             if not isinstance(point, str):
-                return self.with_matrix(Target((point,), certain=True, explicit=True), derived)
+                special = self.without_parameters(explicit) != tuple(explicit)
+                caution = "it is taken at a special value of a parameter" * special
+                target = Target((point,), certain=True, explicit=True, caution=caution)
+                return self.with_matrix(target, derived)
             if directive and tokens:
                 raise directive.error(
                     f"no point is called {directive.point}", "give its coordinates"

@@ -235,6 +235,12 @@ class _Chain:
         return self.kinds == ("jacobian",) and not self.is_jacobian
 
     @property
+    def is_derivative(self) -> bool:
+        """Whether it is DF_k or J_k, for a parameter k."""
+        index = self.quantity.matrix.partition("_")[2] if self.quantity else ""
+        return any(index in found.symbols for found in self.scope.usable[:1])
+
+    @property
     def could_be_jacobian(self) -> bool:
         plain = all(matrix_shape(s) or quantity_in(s) or r"\partial" in s for s in self.sides)
         other = wording.OTHER_MATRIX.search(self.before) or wording.OPERATION.search(self.before)
@@ -254,6 +260,8 @@ class _Chain:
     def is_jacobian(self) -> bool:
         if set(self.shapes) != {(2, 2)} or self.variable == "lambda":
             return False
+        if self.is_derivative:
+            return False
         if self.quantity is not None:
             return not wording.OTHER_MATRIX.search(self.scope.before[-60:])
         if not all(matrix_shape(s) or quantity_in(s) or r"\partial" in s for s in self.sides):
@@ -272,6 +280,8 @@ class _Chain:
             after = self.scope.document.after(self.scope.statement)
             return phrases.is_called(wording.JACOBIAN, after)
         since = recent[cues[-1].end() :] if cues else self.scope.before
+        if phrases.is_an_object(wording.JACOBIAN, self.scope.before):
+            return False
         if cues and wording.OPERATION.search(recent[: cues[-1].start()][-25:]):
             return False
         return not wording.OTHER_MATRIX.search(since) and not re.search(r"\bwhere\b", since)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import islice, product
+from itertools import combinations, islice, product
 
 import mpmath
 import sympy as sp
@@ -22,7 +22,7 @@ from cas.notation.printing import to_latex
 CONSTRAINT = "it is not an identity, so it is taken to define or constrain something"
 ANOTHER_MATRIX = "it differs in several entries, so it may be another matrix"
 
-_MOST_LOST = 3
+_MOST_FIXED = 3
 
 
 def doubt_about(check: Check, trial: Trial) -> str:
@@ -73,7 +73,8 @@ def open_question(check: Check, trial: Trial) -> str:
     whole = trial.broader or trial
     if not trial.is_rational and _agrees_somewhere(whole, whole.pairs if trial.broader else wrong):
         return "it holds for some values and not for others, by the sign of a root"
-    if trial.has_decimals and _agrees_somewhere(trial, wrong, tolerance=0.01):
+    rounded = any(n.q > 999 or abs(n) > 999 for e in trial.equations for n in e.atoms(sp.Rational))
+    if (trial.has_decimals or rounded) and _agrees_somewhere(trial, wrong, tolerance=0.01):
         return "it agrees only roughly, and its decimals may be rounded"
     known = {symbol for side in (*trial.sides, *trial.equations) for symbol in side.free_symbols}
     known |= set(map(sp.Symbol, trial.system.symbols if trial.system else ()))
@@ -88,10 +89,18 @@ def open_question(check: Check, trial: Trial) -> str:
         return "the text speaks of a substitution or a special case"
     if _is_another_matrix(trial):
         return ANOTHER_MATRIX
+    if _may_be_a_variant(trial) and not (trial.slips and trial.slips[0].cost == 1):
+        return "it differs by more than a sign, and may be about a variant of the system"
     nearly = trial.matching >= 2 and not trial.implied and trial.other_tree is None
     if trial.sure or nearly or (trial.slips and (trial.matching or len(trial.pairs) != 4)):
         return ""
     return "it differs by more than a slip, so it may mean something else"
+
+
+def _may_be_a_variant(trial: Trial) -> bool:
+    found = trial.system or next(iter(trial.scope.usable), None)
+    depends = trial.system or trial.reading.resolver.used
+    return bool(found and depends and trial.scope.is_on_a_variant(found))
 
 
 def _is_another_matrix(trial: Trial) -> bool:
@@ -110,15 +119,18 @@ def _unspoken_case(trial: Trial) -> str:
     """The values of the missing symbols that make it right, if the prose hints at such a case."""
     printed = trial.printed if trial.shown is None else trial.shown
     lost = sorted(trial.derived.free_symbols - printed.free_symbols, key=str)
-    if not 0 < len(lost) <= _MOST_LOST or not trial.scope.hints_at_a_case(set(map(str, lost))):
+    if not lost or not trial.scope.hints_at_a_case(set(map(str, lost))):
         return ""
     values = [sp.S.One, sp.S.Zero]
     if wording.ALIKE.search(trial.scope.before):
         values += sorted(printed.free_symbols, key=str)[:6]
-    for chosen in islice(product(*([symbol, *values] for symbol in lost)), 1, 100):
-        case = {
-            symbol: value for symbol, value in zip(lost, chosen, strict=True) if symbol != value
-        }
+    cases = (
+        dict(zip(symbols, chosen, strict=True))
+        for count in range(1, _MOST_FIXED + 1)
+        for symbols in combinations(lost, count)
+        for chosen in product(values, repeat=count)
+    )
+    for case in islice(cases, 100):
         equations = tuple(equation.xreplace(case) for equation in trial.equations)
         special = replace(trial, derived=trial.derived.xreplace(case), equations=equations)
         if not any(e.is_number and e != 0 for e in equations) and special.wrong == []:

@@ -27,6 +27,7 @@ from cas.claims.results import Verdict
 from cas.dynamics.equilibria import equilibrium_points
 from cas.errors import InputError, Undecided
 
+_NOT_CLAIMED = "the text does not plainly claim that it is an equilibrium of the system as given"
 _ZERO = sp.ImmutableMatrix([0, 0])
 
 
@@ -42,14 +43,15 @@ def judge_equilibrium(check: Check, asserted: bool, plausible: bool = False) -> 
     if outcome.verdict is Verdict.CONFIRMED or (asserted and trial is None):
         return outcome
     if not asserted and not (plausible and trial is not None and trial.is_near_miss):
-        return check.unchecked("it is not an equilibrium, and is not plainly called one")
+        return check.unchecked(_NOT_CLAIMED)
     named = wording.EQUILIBRIUM.search(scope.statement.introduction + scope.before)
     inferred = (
         not (named or scope.is_plain or scope.orders.word) and scope.before[-4:].strip() == "is"
     )
     if inferred and trial is not None and not (trial.slips or trial.matching):
-        return check.unchecked("it is not an equilibrium, and is not plainly called one")
-    special = wording.DETERMINANT_ZERO.search(scope.sentence) and not scope.orders.word
+        return check.unchecked(_NOT_CLAIMED)
+    cues = (wording.DETERMINANT_ZERO, wording.TRACE_ZERO)
+    special = any(cue.search(scope.sentence) for cue in cues) and not scope.orders.word
     plain_slip = trial is not None and trial.slips and trial.slips[0].cost == 1
     if outcome.verdict is Verdict.REFUTED and special and not plain_slip:
         reason = "it is no equilibrium in general, but the text speaks of a special case"

@@ -62,7 +62,10 @@ class Linear:
             return check.unchecked("no planar rational system comes before it")
         trials = self.trials(check)
         if check.text == "0":
-            trials = (t for t in islice(trials, 12) if t.derived.is_number or t.agrees)
+            # Where the true value can vanish, a zero is a condition.
+            first = list(islice(trials, 12))
+            plain = all(t.derived.is_number for t in first if t.final and t.site is first[0].site)
+            trials = (t for t in first if (plain and t.derived.is_number) or t.agrees)
         rescalable = self.kinds[0] in ("jacobian", "trace", "determinant")
         # A factor that appears between two equal sides is no other convention.
         exact = check.previous is not None and check.previous.outcome.verdict is Verdict.CONFIRMED
@@ -98,7 +101,7 @@ class Linear:
                         trial = replace(trial, follows=point.id, final=False)
                     elif is_involved([], entries(site.printed)) or not trial.is_rational:
                         trial = replace(trial, doubt="it needs the point, which is refuted")
-                yield trial if self.sure else replace(trial, sure=False)
+                yield replace(trial, sure=trial.sure and self.sure, caution=target.caution)
         if matrix is not None and source is not None:
             yield from self.from_printed(check, matrix, source.site, text)
 

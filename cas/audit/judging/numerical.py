@@ -109,6 +109,11 @@ def _doubt(check: Check, fit: _Fit) -> str:
     scope, rounded = check.scope, _is_rounded(check, fit)
     inputs = fit.at or scope.values or fit.trial.inputs
     direct = check.subject == "equilibrium" and not rounded and max(fit.misses) > 3
+    zeros = all(
+        one == 0 for (one, _), miss in zip(fit.trial.pairs, fit.misses, strict=True) if miss >= 1
+    )
+    if rounded and zeros and max(fit.misses) * max(fit.units) < _ROUNDING:
+        return "it is zero to the accuracy of the parameters' rounded values"
     exact = not (fit.trial.has_decimals or rounded) and any(
         not printed.is_Integer for printed, _ in fit.trial.pairs
     )

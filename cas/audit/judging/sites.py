@@ -46,6 +46,7 @@ class Target:
     certain: bool = False
     matrix: Check | None = None
     doubt: str = ""
+    caution: str = ""
     explicit: bool = False
     """Whether the formula itself, or a directive, names the point."""
     system: Found | None = None

@@ -52,7 +52,7 @@ def settle(
         return _doubtful(check, trial, doubt) if doubt else _traced(outcome, trial), trial
     ranked = _ranked(tried)
     if not ranked:
-        reason = "its sides are not real, differ in shape, or hold too many roots"
+        reason = "it cannot be compared: the system is undefined there, or it needs too many roots"
         return check.unchecked(reason), None
     best = ranked[0] if ranked[0].doubt else narrowed(ranked[0])
     doubt = misreading(check, best) or open_question(check, best)

@@ -68,7 +68,7 @@ _SCENE = re.compile(r"\s*(?:With|Under|After)\s([^,\ufffc⟦]*),")
 _OBJECT = re.compile(r"(?i)([\w-]+)\s+(?:of|for|to|from)\s+(?:[\w-]+\s+){0,3}$")
 _ASPECT = any_of(
     r"coordinates?|components?|locations?|positions?|expressions?|formula[es]?|densities|one|two"
-    r"|list|sets?|pair|solv\w+|rest|first|second|other|last"
+    r"|entries|elements|form|values?|list|sets?|pair|solv\w+|rest|first|second|other|last"
 )
 _REFERENCE = re.compile(r"⟦([^⟧]*)⟧")
 

@@ -160,6 +160,8 @@ class Scope:
                 wording.VALUE_IN_WORDS.search(document.prose, start, statement.position) is not None
             )
         last = document.prose[start : statement.position]
+        if wording.RESCALED.search(self.since(self.systems[0]) if self.systems else ""):
+            return True
         return bool(wording.CASE_IN_WORDS.search(self.sentence) or wording.NORMALISED.search(last))
 
     @cached_property
@@ -316,7 +318,7 @@ class Scope:
         since = self.before[given - statement.position :]
         if wording.CHANGED_SYSTEM.search(since):
             return True
-        if phrases.sets_a_scene(since):
+        if phrases.sets_a_scene(since) or self.has_left(found):
             return True
         if wording.OTHER_SYSTEM.search(since + document.after(statement)):
             return True
@@ -332,9 +334,30 @@ class Scope:
                         return True
         return False
 
+    def since(self, found: Found, start: int = 0) -> str:
+        """The prose between the system, or a later start, and the statement."""
+        end = self.statement.position
+        return self.document.prose[max(found.statements[-1].position, start, end - 6000) : end]
+
     def has_moved_origin(self, found: Found) -> bool:
-        since = max(found.statements[-1].position, self.statement.position - 1500)
-        return bool(wording.TO_ORIGIN.search(self.document.prose, since, self.statement.position))
+        return bool(wording.TO_ORIGIN.search(self.since(found, self.statement.position - 1500)))
+
+    def is_on_a_variant(self, found: Found) -> bool:
+        """Whether the section may have gone on to a variant of the system without printing it."""
+        start = self.document.start(self.document.sections, self.statement)
+        return bool(wording.VARIANT.search(self.since(found, start)))
+
+    def has_left(self, found: Found) -> bool:
+        """Whether the section has replaced one of the system's symbols, or turned to a map."""
+        document, end = self.document, self.statement.position
+        prose = self.since(found, document.start(document.sections, self.statement))
+        places = [end - len(prose) + cue.end() for cue in wording.REPLACED.finditer(prose)]
+        replaced = [other for place in places for other in document.between(place, place + 1)]
+        if any(lone_name(tokens_of(other.text)) in found.symbols for other in replaced):
+            return True
+        maps = [end - len(prose) + cue.end() for cue in wording.OTHER_DYNAMICS.finditer(prose)]
+        following = [other for place in maps for other in document.between(place, place + 20)]
+        return any(other.displayed for other in following)
 
     def is_beside(self, found: Found) -> bool:
         """Whether no other example can have begun since the system was given."""

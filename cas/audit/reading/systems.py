@@ -251,7 +251,9 @@ def _in_order(group: list[_Equation], document: Document) -> list[_Equation]:
 
     position = group[0].statement.position
     for statement in document.between(position - 200, position + 3000)[:100]:
-        for tokens in map(tokens_of, statement.sides):
+        # "In the order (I, S)" is said of one matrix.
+        local = re.search(r"\border\s*$", document.before(statement)[-12:])
+        for tokens in () if local else map(tokens_of, statement.sides):
             items = (application(tokens) or ("", bracketed(tokens) or []))[1]
             if len(items) == 2 and set(order := tuple(map(spelt, items))) == {first, second}:
                 return group if order[0] == first else group[::-1]

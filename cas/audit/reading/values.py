@@ -12,7 +12,7 @@ import sympy as sp
 from cas.audit.reading import wording
 from cas.audit.reading.definitions import Definition, Definitions, Resolver
 from cas.audit.reading.document import Document, Statement
-from cas.audit.reading.sides import is_number, lone_name, names_in, tokens_of
+from cas.audit.reading.sides import is_decorated, is_number, lone_name, names_in, tokens_of
 from cas.audit.reading.systems import unwrapped
 from cas.errors import NotationError
 from cas.notation.plain import to_sympy
@@ -71,6 +71,8 @@ def _may_have_changed(definitions: Definitions, values: list[Definition], use: S
         lone = not other.relations and is_number(other.sides[0])
         if lone and _name(last) in names and _NEXT_IN_LIST.fullmatch(words):
             return True  # a = 1, 2 or 3
+        if is_number(other.sides[-1]) and _marked(_name(other), names, definitions):
+            return True  # a_0 = 2
         own = names_in(other.sides[0])
         equated = other.relations in ((), ("=",)) and not (_name(other) and other.relations)
         if own and own <= names and equated and (_name(other) or is_number(other.sides[-1])):
@@ -82,6 +84,12 @@ def _may_have_changed(definitions: Definitions, values: list[Definition], use: S
         for other in between
         if other is not use and other.relations and is_number(use.sides[-1])
     )
+
+
+def _marked(name: str, names: set[str], definitions: Definitions) -> bool:
+    """Whether it is a parameter's letter with a subscript, and has no formula."""
+    given = name not in names and all(is_number(d.text) for d in definitions.by_name.get(name, ()))
+    return given and any(is_decorated(name, other) for other in names)
 
 
 def _name(statement: Statement) -> str:

@@ -22,6 +22,7 @@ NO_EQUILIBRIUM = any_of(
     r"|translat\w+|shift\w*|mov\w+|bring\w*|infinit\w+|pseudo\w*|virtual|tangen\w+|near|close|approximat\w+"
     r"|plane|curve|maximum|minimum|vert\w+|corners?|segments?"
     r"|through|slid\w+|undefined|map|uniqueness|blow\w*|chart|nash|payoffs?"
+    r"|bionomic|optimal"
 )
 TENTATIVE = any_of("candidates?")
 OPTIMUM = any_of(r"(?:mini|maxi|opti|extre)m(?:i[sz]\w+|a)|hessian|lagrang\w+")
@@ -36,6 +37,7 @@ CHANGED_SYSTEM = any_of(
     r"|in the limit|for (?:very |sufficiently )?(?:large|small)|neglect\w*|(?:leading|first) order"
     r"|backwards? flow|(?<!non\W)delayed|wave\W?numbers?"
     r"|(?:first|each|spatial|fourier|\w*th) modes?"
+    r"|(?:slow|fast) time|(?:second|other|another) chart"
 )
 TO_ORIGIN = any_of(r"(?:mov|bring|translat|shift)\w*[^.]{0,80}\bto the origin")
 OTHER_VALUES = any_of(
@@ -43,7 +45,18 @@ OTHER_VALUES = any_of(
     r"|halv\w+|tripl(?:ed|ing)|twice|half|vary\w*|varie[sd]|tun(?:ed|ing)|adjust\w*|chang\w+"
     r"|shift\w*|instead|(?:second|third|other|another|next) (?:run|experiment|simulation|set|case)"
     r"|(?:at|beyond|past|above|below) the (?:\w+ ){0,2}(?:threshold|bifurcation|fold|onset)"
-    r"|threshold is|per \w+|in units|hundreds|thousands|millions|per\W?cent|\w\s*=\s*\d+"
+    r"|without|absence|stopp\w+|removed|threshold is|per \w+|in units"
+    r"|hundreds|thousands|millions|per\W?cent|\w\s*=\s*\d+"
+)
+# These reach past their sentence: the first up to the next system, the others to the section's end.
+RESCALED = any_of(r"in units of|normali[sz]\w+|loss of generality")
+REPLACED = re.compile(r"(?i)\breplac(?:e|ing)\s+(?=\ufffc)")
+OTHER_DYNAMICS = any_of(
+    r"(?:the|a|following) map(?:ping)?|discret\w+ (?:\w+ )?(?:model|system|version)"
+)
+VARIANT = any_of(
+    r"we (?:now )?(?:add|let|include|incorporate)|harvested|diffus\w+|travell?ing|chart|controlled"
+    r"|feedback|infinity|discussion|classical"
 )
 VALUE_IN_WORDS = any_of(r"equals?|unity|one|zero|vanish\w*|negligible|absent|same|set\w*|scal\w+")
 NORMALISED = any_of(
@@ -82,7 +95,7 @@ ANY_POINT = any_of(r"(?:any|arbitrary|general|generic|each|every|a) (?:\w+ )?poi
 CONDITION = any_of(
     r"if|iff|when|whenever|provided|suppos\w+|assum\w+|case|conditions?|requir\w+|solv\w+|satisf\w+"
     r"|setting|equating|impos\w+|must|such that|intersect\w*|roots?|solutions?|threshold"
-    r"|\w*clines?|unless|constraints?"
+    r"|\w*clines?|curves?|unless|constraints?"
 )
 APPROXIMATION = any_of(
     r"approximat\w+|neglect\w*|ignor\w+|leading|first order|second order|truncat\w+|taylor|series"

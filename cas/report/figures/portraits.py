@@ -30,12 +30,17 @@ _POINTS = {
 }
 _CYCLES = {"stable": "solid", "unstable": canvas.DASHED, "semistable": canvas.DASH_DOT}
 _SEPARATRICES = {"stable": (canvas.BLUE, canvas.DASH_DOT), "unstable": (canvas.VERMILION, "solid")}
-_WORDS: dict[int | str, str] = {"switch": "switching curve", "sliding": "sliding or escaping"}
+_WORDS: dict[int | str, str] = {
+    "switch": "switching curve",
+    "sliding": "sliding or escaping",
+    "rests": "curve of equilibria",
+}
 _LEVELS: dict[int | str, tuple[str, Any, float]] = {
     0: (canvas.GREEN, canvas.DOTTED, 1.1),
     1: (canvas.PURPLE, (0, (2.5, 2.5)), 0.9),
     "switch": ("black", canvas.LONG_DASHED, 0.6),
     "sliding": (canvas.ORANGE, "solid", 2.5),
+    "rests": ("black", "solid", 2.5),
 }
 
 
