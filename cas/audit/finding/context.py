@@ -165,6 +165,12 @@ class Context:
             return name
         return first if name != first != inner else tokens
 
+    def settings(self, tokens: Tokens) -> tuple[str, ...]:
+        """What `without_parameters` leaves out."""
+        point = self.without_parameters(tokens)
+        count = 1 if lone_name(point) else 2
+        return tuple(map(latex_of, (bracketed(tokens) or [])[count:])) if point != tokens else ()
+
     def mentioned(self, scope: Scope, start: int, end: int) -> list[tuple[int, Point]]:
         """The points spoken of in a stretch of the text, the last first."""
         origin = Point("", "(0, 0)", scope.statement)
@@ -196,9 +202,8 @@ class Context:
         if explicit := tokens or (quantity.point if quantity else ()):
             point = self.point(explicit, scope)
             if not isinstance(point, str):
-                special = self.without_parameters(explicit) != tuple(explicit)
-                caution = "it is taken at a special value of a parameter" * special
-                target = Target((point,), certain=True, explicit=True, caution=caution)
+                settings = self.settings(explicit)
+                target = Target((point,), certain=True, explicit=True, settings=settings)
                 return self.with_matrix(target, derived)
             if directive and tokens:
                 raise directive.error(

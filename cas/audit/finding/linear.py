@@ -249,8 +249,10 @@ class _Chain:
 
     @property
     def could_be_characteristic(self) -> bool:
-        if self.variable != "lambda" or not self.scope.usable or head_of(self.sides[0]):
+        if self.variable != "lambda" or not self.scope.usable:
             return False
+        if head := head_of(self.sides[0]):
+            return head[1] == ("lambda",) and len(self.sides) > 1 and self.follows_jacobian
         if len(self.sides) == 1:
             return bool(wording.CHARACTERISTIC.search(self.before))
         quadratic = r"\lambda ^{2}" in key_of(tokens_of(self.sides[0]))
@@ -312,7 +314,12 @@ class _Chain:
         if not name.startswith("lambda"):
             # In "the eigenvalues are μ ± iω, where μ = ...", μ is not one of them.
             numbered = index in _ROOT_LABELS and not wording.WHERE.search(self.before[-40:])
-            return self.is_governed or (numbered and bool(wording.EIGENVALUE.search(self.before)))
+            solved = wording.CHARACTERISTIC.search(self.before) and any(
+                letter in names_in(other.text) for other in self.earlier
+            )
+            return self.is_governed or bool(
+                numbered and (wording.EIGENVALUE.search(self.before) or solved)
+            )
         recent = scope.document.before(scope.statement, back=1)
         said = wording.EIGENVALUE.search(self.before + scope.document.after(scope.statement))
         root = self.context.matrices and phrases.governs(wording.ROOTS, self.before)

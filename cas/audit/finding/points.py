@@ -71,6 +71,9 @@ class PointFinder:
         defined = sorted(names_in(point.text) - symbols)
         if point.names in general or (known and not all(map(scope.is_explained, defined))):
             return
+        if asserted and all(name.endswith("_i") for name in point.names):
+            members = (re.sub(r"_\s*\{i\}", f"_{{{index}}}", point.text) for index in "12")
+            self.declared |= {Point("", text, point.statement).key for text in members}
         just_defined = any(scope.is_explained(name, recently=True) for name in defined)
         if all(point.names) and not (asserted and (just_defined or not defined)):
             if asserted or phrases.governs(wording.EQUILIBRIUM, scope.before):

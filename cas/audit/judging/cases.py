@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
 import sympy as sp
 
 from cas.audit.judging.trials import Trial
 from cas.audit.reading.scope import Hypothesis, value_of
+from cas.audit.reading.sides import is_decorated, lone_name, tokens_of
 from cas.audit.reading.systems import unwrapped
 from cas.claims.formula import entries
+from cas.errors import NotationError
 from cas.notation.syntax import Node
 
 # The sizes of a trial up to which a case is tried, and up to which pairs of cases are.
@@ -40,6 +43,23 @@ def _assigns(hypothesis: Hypothesis) -> sp.Symbol | None:
     return rest if rest.is_Symbol else None
 
 
+def at_setting(trial: Trial, text: str) -> Trial:
+    """The trial of J(E; k_0) or J(E; k = 2) at that value of k."""
+    left, _, right = text.partition("=")
+    name, known = lone_name(tokens_of(left)), trial.system.symbols if trial.system else ()
+    if name in known and not right:
+        return trial
+    meant = [own for own in known if name == own or is_decorated(name, own)]
+    try:
+        value = trial.scope.read([right or left], trial.reading.resolver.fixed).values[0]
+    except NotationError:
+        meant = []
+    if len(meant) != 1 or not isinstance(value, sp.Expr) or value.has(sp.Symbol(name)):
+        return replace(trial, doubt=trial.doubt or f"it is not clear what value ${text}$ is")
+    equation = (sp.Symbol(meant[0]) - value).xreplace(trial.stand_ins)
+    return trial.given([Hypothesis(equation, f"${text}$", near=True)]) if trial.wrong else trial
+
+
 def is_too_large(trial: Trial) -> bool:
     """Whether there are cases that would take too long to rule out."""
     return trial.size > _LARGE and any(h.near for h in (*hypotheses(trial), *trial.implied))
@@ -50,7 +70,7 @@ def cases_that_agree(trial: Trial, thorough: bool) -> Iterator[tuple[Case, Trial
     for case in _cases(trial, thorough) if trial.size <= (_LARGE if thorough else _SMALL) else ():
         special = trial.given(case)
         costly = special.size > _SMALL / 2 and len(special.equations) > 1
-        if (thorough or not costly) and special.agrees and not _vanishes(trial, special):
+        if (thorough or not costly) and special.agrees and not vanishes_there(trial, special):
             yield case, special
 
 
@@ -77,14 +97,14 @@ def narrowed(trial: Trial) -> Trial:
         return trial
     for hypothesis in [h for h in (*hypotheses(trial), *trial.implied) if h.near][:4]:
         special = trial.given([hypothesis])
-        if not special.wrong or special.domain is None or _vanishes(trial, special):
+        if not special.wrong or special.domain is None or vanishes_there(trial, special):
             continue
         if len(special.wrong) < wrong or (special.slips and not trial.slips):
             return special
     return trial
 
 
-def _vanishes(trial: Trial, special: Trial) -> bool:
+def vanishes_there(trial: Trial, special: Trial) -> bool:
     """Nobody writes out an expression in a case where it is zero."""
     printed = [trial.pairs[index][0] for index in trial.wrong or ()]
     printed = printed if trial.shown is None else list(entries(trial.shown))

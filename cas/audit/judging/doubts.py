@@ -9,7 +9,7 @@ import mpmath
 import sympy as sp
 
 from cas.algebra.numeric import evaluate
-from cas.audit.judging.cases import hypotheses, is_too_large
+from cas.audit.judging.cases import hypotheses, is_too_large, vanishes_there
 from cas.audit.judging.checks import Check
 from cas.audit.judging.trials import Trial
 from cas.audit.reading import phrases, wording
@@ -133,7 +133,9 @@ def _unspoken_case(trial: Trial) -> str:
     for case in islice(cases, 100):
         equations = tuple(equation.xreplace(case) for equation in trial.equations)
         special = replace(trial, derived=trial.derived.xreplace(case), equations=equations)
-        if not any(e.is_number and e != 0 for e in equations) and special.wrong == []:
+        if any(e.is_number and e != 0 for e in equations) or special.wrong != []:
+            continue
+        if not vanishes_there(trial, special):
             return ", ".join(f"${to_latex(k)} = {to_latex(v)}$" for k, v in case.items())
     return ""
 

@@ -115,6 +115,7 @@ def _against_true_ones(site: Site) -> Iterator[Trial]:
     scope, found, unknowns = site.scope, site.found, _unknowns(site)
     field = sp.ImmutableMatrix(residuals(scope, found, site.point))
     if unknowns:
+        yield from _one_coordinate(site, unknowns)
         yield from _on_a_curve(site, unknowns)
         return
     if field.has(sp.zoo, sp.nan):
@@ -152,6 +153,20 @@ def _numerical(site: Site, decimals: bool) -> Iterator[Trial]:
             trial = _as_point(site, sp.ImmutableMatrix(point))
             note = f"{trial.note} With {given}." if given else trial.note
             yield replace(trial, doubt=trial.doubt or doubt, note=note, inputs=values)
+
+
+def _one_coordinate(site: Site, unknowns: list[sp.Symbol]) -> Iterator[Trial]:
+    """(x_1, y^*), where x_1 needs a root and y^* is left open, against each true equilibrium."""
+    for place in (0, 1):
+        given = site.point[1 - place]
+        if (
+            unknowns == [site.point[place]]
+            and is_involved([], [given])
+            and not given.has(*unknowns)
+        ):
+            for true in explicit_equilibria(site.scope, site.found):
+                pair = [true[1 - place] if i != place else unknowns[0] for i in (0, 1)]
+                yield _as_point(site, sp.ImmutableMatrix(pair), sure=False)
 
 
 def _on_a_curve(site: Site, unknowns: list[sp.Symbol]) -> Iterator[Trial]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy as sp
 
+from cas.audit.judging.cases import at_setting
 from cas.audit.judging.checks import Check, Outcome
 from cas.audit.judging.sites import Site, Target, sites
 from cas.audit.judging.spectrum import eigenvalue_trials, invariants, polynomial_trials
@@ -101,7 +102,9 @@ class Linear:
                         trial = replace(trial, follows=point.id, final=False)
                     elif is_involved([], entries(site.printed)) or not trial.is_rational:
                         trial = replace(trial, doubt="it needs the point, which is refuted")
-                yield replace(trial, sure=trial.sure and self.sure, caution=target.caution)
+                for setting in target.settings:
+                    trial = at_setting(trial, setting)
+                yield replace(trial, sure=trial.sure and self.sure)
         if matrix is not None and source is not None:
             yield from self.from_printed(check, matrix, source.site, text)
 

@@ -46,7 +46,8 @@ class Target:
     certain: bool = False
     matrix: Check | None = None
     doubt: str = ""
-    caution: str = ""
+    settings: tuple[str, ...] = ()
+    """The k_0 of J(E; k_0)."""
     explicit: bool = False
     """Whether the formula itself, or a directive, names the point."""
     system: Found | None = None

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from cas.audit.judging.checks import Check, Outcome
 from cas.audit.judging.trials import Trial
 from cas.audit.judging.verdicts import settle
+from cas.audit.reading.scope import Reading
+from cas.audit.reading.sides import is_number
 
 
 def judge_value(check: Check) -> Outcome:
@@ -22,5 +24,16 @@ def _trials(check: Check) -> Iterator[Trial]:
         for reading in scope.readings([check.text, scope.statement.sides[0]], scope.fixed()):
             printed, derived = reading.values
             names = {symbol.name for symbol in derived.free_symbols}
+            doubt = "it has more than one definition" if _is_redefined(reading) else ""
             if names and names <= found.symbols - set(found.variables) and not derived.is_Matrix:
-                yield Trial(scope, reading, printed, derived, final=False, system=found)
+                yield Trial(
+                    scope, reading, printed, derived, final=False, system=found, doubt=doubt
+                )
+
+
+def _is_redefined(reading: Reading) -> bool:
+    used = {definition.name: definition.statement for definition in reading.resolver.used}
+    others = (other for other in reading.resolver.others if not is_number(other.text))
+    return any(
+        used.get(other.name, other.statement) is not other.statement for other in others
+    ) or bool(reading.resolver.choices)

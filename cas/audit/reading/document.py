@@ -215,9 +215,8 @@ class _Reader:
             statements[-5:], self.previous = [*recent, value], None
             self.say(MARK)
         table.add(cell, ends_row)
-        heading = table.heading.words
         self.say("\f" if ends_row else " ; ")
-        self.say("" if MARK in heading else f"{heading[:100]} are " * bool(heading))
+        self.say("" if event["name"] or MARK in table.opening else table.opening)
         self.cell = len(self.words), len(statements)
 
     def math(self, event: re.Match[str]) -> int:

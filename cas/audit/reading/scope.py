@@ -362,5 +362,7 @@ class Scope:
     def is_beside(self, found: Found) -> bool:
         """Whether no other example can have begun since the system was given."""
         between = self.document.prose[found.statements[-1].position : self.statement.position]
-        fresh = wording.NEW_EXAMPLE.search(between)
+        parameters = [sp.Symbol(name) for name in found.symbols - {*found.variables}]
+        own_values = bool(parameters) and self.valuations(parameters).certain
+        fresh = wording.NEW_EXAMPLE.search(between) and not own_values
         return (self.named and found is self.systems[0]) or (found is self.systems[0] and not fresh)

@@ -39,6 +39,13 @@ class Table:
         """That of the next cell."""
         return next(iter(self.headings[len(self.row) :]), Cell(""))
 
+    @property
+    def opening(self) -> str:
+        """The words with which the next cell begins, when it is read as part of a sentence."""
+        if lone_name(tokens_of(self.heading.formula)) in ("lambda_1", "lambda_2"):
+            return "eigenvalues are "
+        return self.heading.words and f"{self.heading.words[:100]} are "
+
     def symbol_of(self, cell: Cell) -> Cell | None:
         """The cell that names what the next cell is the value of, if there is one."""
         if not cell.number:

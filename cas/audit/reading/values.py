@@ -37,7 +37,10 @@ def valuations(
     start, end = document.start(document.sections, use), document.end(document.paragraphs, use)
     given = [[d for d in definitions.of(s.name, use) if is_number(d.text)] for s in symbols]
     local = [[d for d in own if start <= d.statement.position < end] for own in given]
-    listed = _last_list(document, local, use)
+    stop = document.end(document.sentences, use)
+    listed = _last_list(
+        document, [[d for d in own if d.statement.position < stop] for own in local], use
+    )
     if listed:
         # A special case that was discussed earlier, as in "if a = 0", is no part of the example.
         local = [[d for d in own if d in listed or not d.passing] for own in local]
@@ -52,7 +55,7 @@ def valuations(
         for values in islice(product(*options), _MOST_SETS + 1)
     ]
     certain = all(local) and 0 < len(sets) <= (_MOST_SETS if listed else 1)
-    latest = [max(own, key=lambda d: d.statement.position) for own in local if own]
+    latest = listed or [max(own, key=lambda d: d.statement.position) for own in local if own]
     return Valuations(sets, certain and not _may_have_changed(definitions, latest, use))
 
 

@@ -20,7 +20,7 @@ NO_EQUILIBRIUM = any_of(
     r"(?:final|target|desired|reference|current|perturbed|observed|any|a) states?|"
     r"not|no|never|cannot|neither|initial\w*|start\w*|intervals?|\w*vectors?(?! field)"
     r"|translat\w+|shift\w*|mov\w+|bring\w*|infinit\w+|pseudo\w*|virtual|tangen\w+|near|close|approximat\w+"
-    r"|plane|curve|maximum|minimum|vert\w+|corners?|segments?"
+    r"|plane|curve|maximum|minimum|vertex|vertices|corners?|segments?"
     r"|through|slid\w+|undefined|map|uniqueness|blow\w*|chart|nash|payoffs?"
     r"|bionomic|optimal"
 )
