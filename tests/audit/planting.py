@@ -8,6 +8,7 @@ import re
 import sys
 import tempfile
 from collections import Counter
+from multiprocessing import Pool
 from pathlib import Path
 from typing import NamedTuple
 
@@ -111,11 +112,11 @@ def outcome(mutant):
 
 if __name__ == "__main__":
     tally = Counter()
-    for mutant in sample(*map(int, sys.argv[1:] or [10**6])):
-        result = outcome(mutant)
-        tally[result] += 1
-        if result not in ("refuted", "rescaled"):
-            print(
-                f"{result}: {mutant.name}:{mutant.line} {mutant.kind} {mutant.formula}", flush=True
-            )
+    # In their order, the mutants of one manuscript share what a process remembers.
+    chosen = sorted(sample(*map(int, sys.argv[1:] or [10**6])))
+    with Pool() as pool:
+        for mutant, result in zip(chosen, pool.imap(outcome, chosen, 50), strict=True):
+            tally[result] += 1
+            if result not in ("refuted", "rescaled"):
+                print(f"{result}: {mutant.name}:{mutant.line} {mutant.formula}", flush=True)
     print(dict(tally))

@@ -344,7 +344,9 @@ class Scope:
 
     def is_on_a_variant(self, found: Found) -> bool:
         """Whether the section may have gone on to a variant of the system without printing it."""
-        start = self.document.start(self.document.sections, self.statement)
+        document = self.document
+        explained = document.end(document.paragraphs, found.statements[-1])
+        start = max(document.start(document.sections, self.statement), explained)
         return bool(wording.VARIANT.search(self.since(found, start)))
 
     def has_left(self, found: Found) -> bool:

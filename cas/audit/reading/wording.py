@@ -56,7 +56,7 @@ OTHER_DYNAMICS = any_of(
 )
 VARIANT = any_of(
     r"we (?:now )?(?:add|let|include|incorporate)|harvested|diffus\w+|travell?ing|chart|controlled"
-    r"|feedback|infinity|discussion|classical"
+    r"|feedback|infinity|discussion"
 )
 VALUE_IN_WORDS = any_of(r"equals?|unity|one|zero|vanish\w*|negligible|absent|same|set\w*|scal\w+")
 NORMALISED = any_of(
