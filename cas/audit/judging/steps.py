@@ -152,6 +152,9 @@ def _doubt(scope: Scope, reading: Reading) -> str:
     one, other = _symbols(reading)
     known = {name for found in scope.systems for name in found.symbols}
     variables = {name for found in scope.systems for name in found.variables}
+    written = [set(tree.names()) for tree in reading.trees]
+    if not one | other and written[0] ^ written[1] and reading.resolver.used:
+        return CONSTRAINT  # A factor that was given the value 0 has hidden the symbols.
     if any(
         value.is_Rational and names
         for value, names in zip(reading.values, (other, one), strict=True)
@@ -164,7 +167,6 @@ def _doubt(scope: Scope, reading: Reading) -> str:
         return "the text speaks of an approximation"
     if "i" in (one | other) - known:
         return "it may hold complex numbers"
-    written = [set(tree.names()) for tree in reading.trees]
     for name in sorted((one ^ other) - (written[0] & written[1])):
         if name in variables or any(is_decorated(name, variable) for variable in variables):
             return f"${symbol_latex(name)}$ {_ONE_SIDED}"
