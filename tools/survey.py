@@ -90,7 +90,7 @@ def _still_true(mutant: Claim) -> bool:
     """By SymPy's own arithmetic at points of the domain, and by the second reader."""
     printed, derived = mutant.read(mutant.notation), mutant.derived_value
     if mutant.kind == "table row":
-        return printed in [(*p.signs, *p.counts) for p in derived.patterns]
+        return printed in [(p.signs, tuple(p.counts)) for p in derived.patterns]
     if mutant.kind == "decimal":
         true = sp.N(sp.S(derived).subs(getattr(mutant, "at", {})), 40)
         return bool(abs(printed.value - true) <= printed.unit + getattr(mutant, "error", 0))
