@@ -268,12 +268,13 @@ class Step:
             fields["printed"] = " ".join(fields["printed"].split())
         extra = options.get("on", ())
         domain = self._narrowed(extra if isinstance(extra, list | tuple) else [extra])
-        require_plain(symbols_of(fields.get("derived")))
+        symbols = tuple(symbols_of(fields.get("derived")))
+        require_plain(symbols)
         claim = kind(
             id=self._id(options.get("id") or _slug(label), chosen="id" in options),
             where=where,
             label=label,
-            notation=self.notation.declare(*symbols_of(fields.get("derived")), *domain.symbols),
+            notation=self.notation.declare(*symbols, *domain.symbols),
             domain=domain,
             witness_on=options.get("witness_on"),
             witness_at={s: exact(v) for s, v in options.get("witness_at", {}).items()} or None,

@@ -238,7 +238,7 @@ class Context:
                 return Target((), steady or named, last.check, verdicts=self.verdicts)
         own = {point.key for place, point in mentions if place >= sentence}
         if own and self.is_attached(mentions[0][0], statement):
-            own = {mentions[0][1].key} | {p.key for place, p in mentions if place == mentions[0][0]}
+            own = {p.key for place, p in mentions if place == mentions[0][0]}
         certain = len(own) == 1 and self.keeps_subject(mentions[0][0], statement)
         ordered = points[:1] if certain else points if own or derived else (None, *points)
         if last is not None and not certain and not own:

@@ -29,8 +29,7 @@ def hypotheses(trial: Trial) -> list[Hypothesis]:
     stated = trial.scope.hypotheses(symbols, trial.reading.resolver.fixed)
     placed = [h._replace(equation=h.equation.xreplace(trial.stand_ins)) for h in stated]
     # Whoever had set a to 1 would no longer be writing a.
-    printed = trial.printed if trial.shown is None else trial.shown
-    kept = printed.free_symbols & trial.derived.free_symbols
+    kept = trial.stated.free_symbols & trial.derived.free_symbols
     return [
         h._replace(near=False) if _assigns(h) in kept else h
         for h in placed

@@ -66,7 +66,7 @@ def open_question(check: Check, trial: Trial) -> str:
         return ""
     if case := _unspoken_case(trial):
         return f"it is right for {case}, and the text may mean that case"
-    if trial.caution and not (trial.slips and trial.slips[0].cost == 1):
+    if trial.caution and not trial.is_plain_slip:
         return trial.caution
     wrong = [trial.pairs[index] for index in trial.wrong or ()]
     # Which of two true roots it is nearer to says nothing; being either of them does.
@@ -89,7 +89,7 @@ def open_question(check: Check, trial: Trial) -> str:
         return "the text speaks of a substitution or a special case"
     if _is_another_matrix(trial):
         return ANOTHER_MATRIX
-    if _may_be_a_variant(trial) and not (trial.slips and trial.slips[0].cost == 1):
+    if _may_be_a_variant(trial) and not trial.is_plain_slip:
         return "it differs by more than a sign, and may be about a variant of the system"
     nearly = trial.matching >= 2 and not trial.implied and trial.other_tree is None
     if trial.sure or nearly or (trial.slips and (trial.matching or len(trial.pairs) != 4)):
@@ -108,16 +108,16 @@ def _is_another_matrix(trial: Trial) -> bool:
     wrong = trial.wrong or ()
     if len(trial.pairs) != 4 or len(wrong) < 2 or trial.other_tree or trial.scope.is_plain:
         return False
-    costs = [slips[0] if (slips := trial.slips_in(index)) else None for index in wrong]
-    if trial.matching >= 2 and all(slip and slip.cost <= 2 for slip in costs):
+    found = [trial.slips_in(index) for index in wrong]
+    if trial.matching >= 2 and all(slips and slips[0].cost <= 2 for slips in found):
         return False
-    shared = [{slip.definition for slip in trial.slips_in(index)} for index in wrong]
+    shared = [{slip.definition for slip in slips} for slips in found]
     return not set.intersection(*shared) - {None}
 
 
 def _unspoken_case(trial: Trial) -> str:
     """The values of the missing symbols that make it right, if the prose hints at such a case."""
-    printed = trial.printed if trial.shown is None else trial.shown
+    printed = trial.stated
     lost = sorted(trial.derived.free_symbols - printed.free_symbols, key=str)
     if not lost or not trial.scope.hints_at_a_case(set(map(str, lost))):
         return ""

@@ -52,7 +52,7 @@ def judge_equilibrium(check: Check, asserted: bool, plausible: bool = False) -> 
         return check.unchecked(_NOT_CLAIMED)
     cues = (wording.DETERMINANT_ZERO, wording.TRACE_ZERO)
     special = any(cue.search(scope.sentence) for cue in cues) and not scope.orders.word
-    plain_slip = trial is not None and trial.slips and trial.slips[0].cost == 1
+    plain_slip = trial is not None and trial.is_plain_slip
     if outcome.verdict is Verdict.REFUTED and special and not plain_slip:
         reason = "it is no equilibrium in general, but the text speaks of a special case"
         return check.result(Verdict.UNDECIDED, reason=reason)

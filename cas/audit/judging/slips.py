@@ -71,9 +71,11 @@ class _Search:
         for node in tree.walk():
             if node.op in ("mul", "div", "pow"):
                 atoms += [self.value(arg) for arg in node.args if arg.op in ("add", "defined")]
-        distinct = {round(_growth(a), 9): a for a in atoms[::-1] if all(a)}
-        chosen = [a for a in atoms if a in distinct.values() and abs(_growth(a)) > 1e-6]
-        chosen = list(dict.fromkeys(chosen))[:_MOST_ATOMS]
+        distinct: dict[float, Pair] = {}
+        for atom in atoms:
+            if all(atom) and abs(growth := _growth(atom)) > 1e-6:
+                distinct.setdefault(round(growth, 9), atom)
+        chosen = list(distinct.values())[:_MOST_ATOMS]
         powers = [(1, 1), *((a**k, b**k) for a, b in chosen for k in (1, -1, 2, -2))]
         powers = [(mpmath.mpf(a), mpmath.mpf(b)) for a, b in powers]
         graded = [(_growth(power), power) for power in powers]

@@ -198,6 +198,16 @@ class Trial:
         return sum(i not in wrong and one != 0 for i, (one, _) in enumerate(self.pairs))
 
     @property
+    def stated(self) -> Any:
+        """What the text gives, even where something computed from it is compared."""
+        return self.printed if self.shown is None else self.shown
+
+    @property
+    def is_plain_slip(self) -> bool:
+        """Whether a sign or a coefficient explains it."""
+        return bool(self.slips) and self.slips[0].cost == 1
+
+    @property
     def is_near_miss(self) -> bool:
         """Whether it is so like the truth that no words are needed to say what it was meant to be.
 

@@ -179,7 +179,7 @@ def _rescued(check: Check, trial: Trial, thorough: bool) -> Outcome | None:
         if all(hypothesis.near for hypothesis in case):
             return _compared(check, special, rescalable=False)
         untouched = all(h.equation.free_symbols <= trial.printed.free_symbols for h in case)
-        if not (trial.slips and (trial.slips[0].cost == 1 or untouched)):
+        if not (trial.is_plain_slip or (trial.slips and untouched)):
             words = " and ".join(hypothesis.words for hypothesis in case)
             return _doubtful(check, trial, f"it is right only given {words}")
         dismissed.append(set(case))
